@@ -1,0 +1,128 @@
+"""A system as every format describes it: a few molecule types, and blocks that repeat them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.integer[Any]]
+Floats = NDArray[np.floating[Any]]
+
+TERM_WIDTHS = {"bonds": 2, "angles": 3, "dihedrals": 4, "impropers": 4}
+
+
+def no_rows(width: int) -> Ints:
+    return np.empty((0, width), dtype=np.int32)
+
+
+@dataclass(frozen=True, eq=False)
+class Labels:
+    """A column of strings, as codes into `words`, which may hold unused and repeated words."""
+
+    codes: Ints
+    words: tuple[str, ...]
+
+    @classmethod
+    def of(cls, strings: Iterable[str]) -> Labels:
+        strings = list(strings)
+        code_of = {word: code for code, word in enumerate(dict.fromkeys(strings))}
+        codes = np.fromiter(map(code_of.__getitem__, strings), np.int32, len(strings))
+        return cls(codes, tuple(code_of))
+
+    @classmethod
+    def repeat(cls, word: str, count: int) -> Labels:
+        return cls(np.zeros(count, dtype=np.int32), (word,))
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    def take(self, indices: Ints) -> Labels:
+        return Labels(self.codes[indices], self.words)
+
+    def strings(self) -> NDArray[np.object_]:
+        return np.array(self.words, dtype=object)[self.codes]
+
+
+@dataclass(frozen=True, eq=False)
+class Terms:
+    """Bonded terms, as rows of atom indices from 0. Rows may repeat."""
+
+    bonds: Ints = field(default_factory=partial(no_rows, 2))
+    angles: Ints = field(default_factory=partial(no_rows, 3))
+    dihedrals: Ints = field(default_factory=partial(no_rows, 4))
+    impropers: Ints = field(default_factory=partial(no_rows, 4))
+    #: Per bond, whether it is a chemical bond rather than a restraint; None if all are.
+    chemical: NDArray[np.bool_] | None = None
+    #: Each virtual site and the first atom that it is built from.
+    virtual_sites: Ints = field(default_factory=partial(no_rows, 2))
+
+    @property
+    def n_indices(self) -> int:
+        return sum(getattr(self, kind).size for kind in TERM_WIDTHS)
+
+
+@dataclass(frozen=True, eq=False)
+class MoleculeType:
+    """One molecule. A column that the format does not have is None."""
+
+    name: str
+    # Per atom
+    names: Labels
+    types: Labels
+    resindices: Ints
+    # Per residue
+    resnames: Labels
+    resnumbers: Ints
+    icodes: Labels
+    terms: Terms
+    # Per atom
+    masses: Floats | None = None
+    charges: Floats | None = None
+    atomic_numbers: Ints | None = None
+
+    @property
+    def n_atoms(self) -> int:
+        return len(self.names)
+
+    @property
+    def n_residues(self) -> int:
+        return len(self.resnames)
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """Block ``i`` is ``block_counts[i]`` copies of ``molecule_types[block_types[i]]``."""
+
+    molecule_types: tuple[MoleculeType, ...]
+    block_types: Ints
+    block_counts: Ints
+    #: Terms between molecules, by atom index in the whole system.
+    intermolecular: Terms = field(default_factory=Terms)
+
+    def copies(self) -> list[int]:
+        """Return the number of molecules of each type."""
+        totals = np.zeros(len(self.molecule_types), dtype=np.int64)
+        np.add.at(totals, self.block_types, self.block_counts)
+        return totals.tolist()
+
+    def total(self, per_type: Iterable[int]) -> int:
+        """Sum a count per molecule type over the system, in integers that cannot overflow."""
+        return sum(copies * count for copies, count in zip(self.copies(), per_type, strict=True))
+
+    @property
+    def n_atoms(self) -> int:
+        return self.total(molecule.n_atoms for molecule in self.molecule_types)
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """One set of coordinates, in nm and ps. The rows of `box` are the cell vectors."""
+
+    positions: Floats | None
+    velocities: Floats | None
+    box: Floats | None

@@ -1,0 +1,1 @@
+"""All that touches MDAnalysis: parsers, readers, writers and topology attributes."""
