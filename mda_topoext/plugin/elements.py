@@ -1,0 +1,90 @@
+"""Guessed elements, and the masses that follow from them, for MDAnalysis's objects."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import elements
+from ..elements import Concern, Guess
+from ..model import Labels
+from .private import labels_of
+
+try:
+    from MDAnalysis.guesser.tables import masses as _MASSES
+except ImportError:  # before MDAnalysis 2.8
+    from MDAnalysis.topology.tables import masses as _MASSES
+
+#: The mass of a regular Martini bead, which stands for four water molecules.
+BEAD_MASS = 72.0
+
+
+@dataclass(frozen=True, eq=False)
+class ElementGuess:
+    """The result of `guess_elements`.
+
+    Attributes
+    ----------
+    elements : numpy.ndarray
+        One symbol per atom of the group, such as ``"Na"``; ``""`` for beads and virtual sites.
+    concerns : list of Concern
+        The doubts, one per residue name and atom name.
+    """
+
+    elements: NDArray[np.object_]
+    concerns: list[Concern]
+
+
+def guess_elements(atoms: Any) -> ElementGuess:
+    """Guess elements from atom and residue names, without changing the Universe.
+
+    Parameters
+    ----------
+    atoms : MDAnalysis.AtomGroup
+        The atoms to guess for. The rest of their Universe serves as context, so that an atom
+        gets the same element in every selection.
+
+    Returns
+    -------
+    ElementGuess
+        Its `elements` are in the order of `atoms`. Each of its `concerns` has a `resname`, a
+        `name`, a `reason` and `indices`. As everywhere in MDAnalysis, these index
+        ``atoms.universe.atoms``; they hold only atoms of the group.
+
+    Raises
+    ------
+    MDAnalysis.NoDataError
+        If the atoms have no names.
+    """
+    universe, selected = atoms.universe, atoms.atoms.indices
+    if hasattr(universe.residues[:0], "resnames"):
+        resnames = labels_of(universe, "resnames")
+    else:
+        resnames = Labels.repeat("", len(universe.residues))
+    guess = elements.guess(labels_of(universe, "names"), resnames, universe.atoms.resindices)
+    is_selected = np.zeros(len(universe.atoms), dtype=bool)
+    is_selected[selected] = True
+    concerns = (
+        replace(concern, indices=concern.indices[is_selected[concern.indices]])
+        for concern in guess.concerns
+    )
+    return ElementGuess(
+        guess.elements.take(selected).strings(),
+        [concern for concern in concerns if len(concern.indices)],
+    )
+
+
+def guessed_masses(guess: Guess) -> NDArray[np.float64]:
+    """Return each atom's mass: its element's, a nominal one for a bead, 0 for a virtual site."""
+    per_word = np.array([_mass_of(symbol) for symbol in guess.elements.words], dtype=np.float64)
+    masses = per_word[guess.elements.codes]
+    masses[guess.is_bead] = BEAD_MASS
+    return masses
+
+
+def _mass_of(symbol: str) -> float:
+    # MDAnalysis's table spells some symbols in capitals.
+    return _MASSES.get(symbol, _MASSES.get(symbol.upper())) if symbol else 0.0
