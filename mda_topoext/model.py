@@ -38,6 +38,18 @@ class Labels:
     def repeat(cls, word: str, count: int) -> Labels:
         return cls(np.zeros(count, dtype=np.int32), (word,))
 
+    @classmethod
+    def join(cls, columns: Iterable[Labels]) -> Labels:
+        """Put columns end to end. The result holds each word once, and only if it is used."""
+        code_of: dict[str, int] = {}
+        parts = [np.empty(0, dtype=np.int32)]
+        for column in columns:
+            used = np.flatnonzero(np.bincount(column.codes))
+            recoded = np.zeros(len(column.words), dtype=np.int32)
+            recoded[used] = [code_of.setdefault(column.words[i], len(code_of)) for i in used]
+            parts.append(recoded[column.codes])
+        return cls(np.concatenate(parts), tuple(code_of))
+
     def __len__(self) -> int:
         return len(self.codes)
 

@@ -1,0 +1,82 @@
+"""From molecule types and blocks to arrays over the whole system."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .arrays import first_of_each_row, ranges, starts
+from .model import Ints, Labels, System, no_rows
+
+
+class Tiling:
+    """Repeats what each molecule type has `sizes[type]` of (atoms, residues or bonds)."""
+
+    def __init__(self, system: System, sizes: Sequence[int]) -> None:
+        self._type_sizes = np.array(sizes, dtype=np.intp)
+        self._molecule_types = np.repeat(system.block_types, system.block_counts)
+        self._molecule_sizes = self._type_sizes[self._molecule_types]
+        self._block_sizes = self._type_sizes[system.block_types] * system.block_counts
+
+    def __len__(self) -> int:
+        return int(self._block_sizes.sum())
+
+    @cached_property
+    def _source(self) -> Ints:
+        """For each item, its place in the types' joined columns."""
+        return ranges(starts(self._type_sizes)[self._molecule_types], self._molecule_sizes)
+
+    def molecule_starts(self) -> Ints:
+        return starts(self._molecule_sizes)
+
+    def per_molecule(self, values: NDArray[Any]) -> NDArray[Any]:
+        """Give each item its molecule's value."""
+        return np.repeat(values, self._molecule_sizes, axis=0)
+
+    def per_block(self, values: NDArray[Any]) -> NDArray[Any]:
+        """Give each item its block's value."""
+        return np.repeat(values, self._block_sizes)
+
+    def column(self, columns: Sequence[NDArray[Any]], dtype: type) -> NDArray[Any]:
+        """Tile one column per molecule type."""
+        return np.concatenate(columns, dtype=dtype).take(self._source, axis=0)
+
+    def labels(self, columns: Sequence[Labels]) -> Labels:
+        joined = Labels.join(columns)
+        return Labels(joined.codes.astype(np.intp).take(self._source), joined.words)
+
+
+@dataclass(frozen=True, eq=False)
+class TiledRows:
+    """The bonds (or angles, ...) of a system, kept per molecule type until they are needed."""
+
+    #: Rows that are numbered in the whole system already. They come last.
+    loose: Ints
+    system: System | None = None
+    per_type: tuple[Ints, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.loose) + (self.system.total(map(len, self.per_type)) if self.system else 0)
+
+    def expand(self) -> Ints:
+        """Return all rows, each with its lower end first."""
+        tiled = no_rows(self.loose.shape[1])
+        if self.system:
+            atoms = Tiling(self.system, [kind.n_atoms for kind in self.system.molecule_types])
+            terms = Tiling(self.system, [len(rows) for rows in self.per_type])
+            tiled = terms.column(self.per_type, np.int32)
+            tiled += terms.per_molecule(atoms.molecule_starts().astype(np.int32))[:, None]
+        rows = np.concatenate([tiled, self.loose], dtype=np.int32)
+        backwards = np.flatnonzero(rows[:, 0] > rows[:, -1])
+        rows[backwards] = rows[backwards, ::-1]
+        return rows
+
+    def distinct(self) -> Ints:
+        """Return the rows of `expand` sorted, and each once."""
+        rows = self.expand()
+        return rows.take(first_of_each_row(rows), axis=0)
