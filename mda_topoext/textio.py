@@ -73,6 +73,13 @@ def read_text(source: Source) -> str:
     return normalise(decode(read_bytes(source), name_of(source))[0])
 
 
+def clean_bytes(data: bytes, filename: str) -> bytes:
+    """Return a file's text as UTF-8 with LF line ends; `data` itself if it is that already."""
+    if data.isascii() and not any(odd in data for odd in (b"\r", b"\0", b"\x1a")):
+        return data
+    return normalise(decode(data, filename)[0]).encode()
+
+
 def peek_text(thing: Any) -> str:
     """Return the start of a text file for a format hint, or "" for anything else. Never raises."""
     try:

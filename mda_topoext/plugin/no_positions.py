@@ -2,14 +2,22 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from MDAnalysis.coordinates.base import SingleFrameReaderBase
+
+from ..files import Source
 
 
 class NoPositionsReader(SingleFrameReaderBase):
     """One frame without positions: enough for ``atoms.write`` and ``copy``, and nothing made up."""
 
+    def __init__(self, filename: Source, n_atoms: int | None = None, **kwargs: Any) -> None:
+        if n_atoms is None:
+            raise ValueError(f"{filename} holds no coordinates; open it as a topology")
+        self.n_atoms = n_atoms  # older MDAnalysis does not keep it
+        super().__init__(filename, n_atoms=n_atoms, **kwargs)
+
     def _read_first_frame(self) -> None:
-        if self.n_atoms is None:
-            raise ValueError(f"{self.filename} holds no coordinates; open it as a topology")
         self.ts = self._Timestep(self.n_atoms, positions=False, **self._ts_kwargs)
         self.ts.frame = 0

@@ -1,0 +1,64 @@
+"""The structure file that goes with a bonds file: its atoms and its coordinates."""
+
+from __future__ import annotations
+
+import io
+import warnings
+from typing import Any
+
+from MDAnalysis.core.topology import Topology
+from MDAnalysis.lib.util import NamedStream
+
+from ..errors import FormatError, located
+from ..files import Source, name_of, read_bytes, split_extension
+from ..textio import clean_bytes
+from .gro import RegularGROReader, parse_gro
+from .no_positions import NoPositionsReader
+from .private import get_parser_for, get_reader_for
+
+PDB_EXTENSIONS = (".pdb", ".ent")
+_TEXT_EXTENSIONS = (*PDB_EXTENSIONS, ".pqr")
+
+
+class _MemoryFile(NamedStream):
+    """A cleaned file, which can be pickled along with its reader."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.stream, self.name, False)
+
+    def __del__(self) -> None:
+        """Leave the stream open: a copy of the reader shares it."""
+
+
+def _as_stock_needs_it(source: Source) -> Source:
+    """Clean what the stock parsers refuse or misread: a BOM makes them skip the first atom."""
+    if split_extension(source)[1] not in _TEXT_EXTENSIONS:
+        return source
+    data = read_bytes(source)
+    if not data:
+        raise FormatError(located(name_of(source), None, "the file is empty; write it again"))
+    clean = clean_bytes(data, name_of(source))
+    if clean is data or clean == data.replace(b"\r\n", b"\n"):
+        return source
+    return _MemoryFile(io.StringIO(clean.decode()), name_of(source))
+
+
+def parse_structure(source: Source, **kwargs: Any) -> Topology:
+    """Parse any file that MDAnalysis has a parser for."""
+    if split_extension(source)[1] == ".gro":
+        return parse_gro(source)
+    with get_parser_for(source)(_as_stock_needs_it(source)) as parser, warnings.catch_warnings():
+        if kwargs.get("guess_elements"):
+            warnings.filterwarnings("ignore", "Element information is (missing|absent)")
+        return parser.parse(**kwargs)
+
+
+def open_coordinates(source: Source, **kwargs: Any) -> Any:
+    """Return a reader of the structure's coordinates, or one without if it has none."""
+    if split_extension(source)[1] == ".gro":
+        return RegularGROReader(source, **kwargs)
+    try:
+        reader = get_reader_for(source)
+    except ValueError:
+        reader = NoPositionsReader
+    return reader(_as_stock_needs_it(source), **kwargs)
