@@ -1,0 +1,6 @@
+"""GROMACS run input (TPR) files: a header, the box, the topology, coordinates, run parameters."""
+
+from .file import Tpr, read_header, read_tpr
+from .header import Header
+
+__all__ = ["Header", "Tpr", "read_header", "read_tpr"]

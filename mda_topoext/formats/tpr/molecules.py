@@ -1,0 +1,111 @@
+"""A molecule type: its atoms, residues, interaction lists and exclusions."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...model import Floats, Ints, Labels, MoleculeType
+from .cursor import Cursor
+from .lists import read_lists
+from .parameters import Parameters
+from .symbols import read_labels, read_name
+from .versions import Layout, Since
+
+_N_PARTICLE_KINDS = 5  # atom, nucleus, shell, bond, virtual site
+_ICODES = tuple(chr(code) if code > ord(" ") else "" for code in range(256))
+
+
+def read_molecule_type(
+    cursor: Cursor, layout: Layout, symbols: tuple[str, ...], parameters: Parameters
+) -> MoleculeType:
+    cursor.block = "molecule types"
+    name = read_name(cursor, symbols)
+    owner = f"molecule type {name}"
+    cursor.block = f"atoms of {owner}"
+    record = _atom_record(cursor)
+    n_atoms = cursor.count("atoms", record.itemsize)
+    n_residues = cursor.count("residues", 4)
+    atoms = cursor.array(record, n_atoms)
+    masses, charges = _single(cursor, atoms, "mass"), _single(cursor, atoms, "charge")
+    cursor.indices(atoms["type"], parameters.n_atom_types, "atom type")
+    cursor.indices(atoms["particle"], _N_PARTICLE_KINDS, "particle kind")
+    resindices = cursor.indices(atoms["residue"], n_residues, "residue")
+    names, types, _types_in_state_b = (read_labels(cursor, symbols, n_atoms) for _ in range(3))
+
+    cursor.block = f"residues of {owner}"
+    resnames, resnumbers, icodes = _read_residues(cursor, layout, symbols, n_residues)
+    used = np.flatnonzero(np.bincount(resindices))
+    if len(used) < n_residues:  # GROMACS 4.0 indexed residues by their number, gaps included
+        resindices = np.searchsorted(used, resindices)
+        resnames, resnumbers, icodes = resnames.take(used), resnumbers[used], icodes.take(used)
+
+    cursor.block = owner
+    terms = read_lists(cursor, layout, parameters, n_atoms)
+    cursor.block = f"exclusions of {owner}"
+    _skip_charge_groups(cursor, layout, n_atoms)
+    _skip_exclusions(cursor)
+    return MoleculeType(
+        name=name,
+        names=names,
+        types=types,
+        resindices=resindices,
+        resnames=resnames,
+        resnumbers=resnumbers,
+        icodes=icodes,
+        terms=terms,
+        masses=masses,
+        charges=charges,
+        atomic_numbers=atoms["atomic_number"].astype(np.int32),
+    )
+
+
+def _atom_record(cursor: Cursor) -> np.dtype[Any]:
+    return np.dtype(
+        [(name, cursor.real_type) for name in ("mass", "charge", "mass_b", "charge_b")]
+        + [(name, cursor.short_type) for name in ("type", "type_b")]
+        + [(name, cursor.int_type) for name in ("particle", "residue", "atomic_number")]
+    )
+
+
+def _single(cursor: Cursor, atoms: NDArray[Any], field: str) -> Floats:
+    """Return a column in single precision, to which MDAnalysis rounds that of every TPR file."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        values = atoms[field].astype(np.float32)
+    if not (finite := np.isfinite(values)).all():
+        atom = int(np.argmin(finite))
+        raise cursor.mismatch(f"the {field} of atom {atom + 1} is {values[atom]}")
+    return values
+
+
+def _read_residues(
+    cursor: Cursor, layout: Layout, symbols: tuple[str, ...], count: int
+) -> tuple[Labels, Ints, Labels]:
+    if layout.version < Since.RESIDUE_NUMBERS:
+        names = read_labels(cursor, symbols, count)
+        return names, np.arange(1, count + 1, dtype=np.int32), Labels.repeat("", count)
+    fields = [("name", cursor.int_type), ("number", cursor.int_type), ("icode", cursor.byte_type)]
+    residues = cursor.array(np.dtype(fields), count)
+    return (
+        Labels(cursor.indices(residues["name"], len(symbols), "name"), symbols),
+        residues["number"].astype(np.int32),
+        Labels(cursor.indices(residues["icode"], len(_ICODES), "insertion code"), _ICODES),
+    )
+
+
+def _skip_charge_groups(cursor: Cursor, layout: Layout, n_atoms: int) -> None:
+    starts = cursor.integers(cursor.count("charge groups", 4) + 1)
+    if starts[0] != 0 or (layout.guessed and starts[-1] != n_atoms):
+        cause = f"the charge groups run from {starts[0]} to {starts[-1]}, not from 0 to {n_atoms}"
+        raise cursor.mismatch(cause)
+
+
+def _skip_exclusions(cursor: Cursor) -> None:
+    n_lists, total = cursor.count("exclusion lists", 4), cursor.count("exclusions", 4)
+    starts = cursor.integers(n_lists + 1)
+    if starts[0] != 0 or starts[-1] != total:
+        cause = f"the exclusions run from {starts[0]} to {starts[-1]}, not from 0 to {total}"
+        raise cursor.mismatch(cause)
+    cursor.advance(4 * total)
