@@ -15,13 +15,13 @@ _BEAD_NAME = re.compile(
       BB\d? | BAS | SC\d | SC[NP]           # Martini proteins and nucleic acids
     | GL\d+ | ROH | AM[12] | D\d[A-D]       # Martini lipids
     | R\d | SX\d                            # Martini rings and sugars
-    | W[FPMN] | [ST]W                       # Martini water
+    | W[FPMN]                               # Martini water
     | G[NCO] | BGL | W[NP]\d | LN\d         # SIRAH proteins, lipids and water
     """,
     re.VERBOSE,
 )
 # Martini's water, Amber's big ion and SIRAH's ions
-_LONE_BEADS = words("W IB NAW CLW KW MGX CAX ZNX")
+_LONE_BEADS = words("W SW TW IB NAW CLW KW MGX CAX ZNX")
 _SMALL_MOLECULE = 4
 
 
@@ -40,10 +40,10 @@ def are_beads(names: Sequence[Name]) -> bool:
 
 
 def are_probably_beads(names: Sequence[Name]) -> bool:
-    """Whether the names are N1, N2, ... or SI1, SI2, ... alone, which suits no small molecule."""
+    """Whether the names are a few of N1, N2, ... alone (or of B or SI), as no molecule's are."""
     stems = {name.stem for name in names}
     fewest = 4 if stems == {"N"} else 3  # azide has three
-    return stems in ({"N"}, {"SI"}) and fewest <= len(names) <= 8 and _are_numbered(names)
+    return stems in ({"N"}, {"B"}, {"SI"}) and fewest <= len(names) <= 8 and _are_numbered(names)
 
 
 def may_be_beads(names: Sequence[Name]) -> bool:

@@ -8,7 +8,7 @@ from functools import cached_property
 
 from .ions import is_amino_acid
 from .names import ORGANIC, SYMBOLS, Name, words
-from .verdict import Verdict
+from .verdict import VIRTUAL_SITE, Verdict
 
 NO_FIT = Verdict(doubt="no element fits the name")
 
@@ -16,6 +16,8 @@ NO_FIT = Verdict(doubt="no element fits the name")
 _USUALLY_ELEMENTS = words("CL SE SI FE CU NI PT SN")
 # Two letters that are read as an element even if more letters follow, as in CLA or BRAB.
 _TAKE_LETTERS = words("CL BR SE SI FE ZN MG MO CU RU")
+# Letters that name a model's sites more often than a metal.
+_PLACEHOLDERS = words("U V W Y")
 _CHARMM_IONS = {"SOD": "Na", "POT": "K"}
 _PLAIN = {letter: Verdict(letter) for letter in ORGANIC}
 # As many nitrogens as surround a metal in a corrin or an ammine.
@@ -49,6 +51,10 @@ class Molecule:
 
     def _judge_inorganic(self, name: Name) -> Verdict:
         stem, letter, pair = name.stem, name.stem[:1], name.stem[:2]
+        if letter == "V" and self._initials["C"] and self._initials["O"] < 3:  # no vanadate
+            return VIRTUAL_SITE.unless("V")
+        if stem in _PLACEHOLDERS and not self._initials["O"]:
+            return Verdict(stem).unless("a bead or a virtual site")
         if stem in SYMBOLS or pair in _TAKE_LETTERS:
             return Verdict(SYMBOLS[pair])
         if letter == "D" and len(self._names) > 2:  # deuterium
@@ -80,7 +86,7 @@ class Molecule:
 
     def _is_position(self, pair: str) -> bool:
         """Whether other atoms carry the second letter too, or the one before it: HL, CK for CL."""
-        letter, position = pair
+        letter, position = pair[0], pair[1]
         others = {other + position for other in "HCNO"} - {pair}
         return any(stem in self._stems for stem in (*others, letter + chr(ord(position) - 1)))
 
@@ -93,16 +99,22 @@ class Molecule:
 
     def _suggests_metal(self, name: Name) -> bool:
         pair = name.stem
+        if is_amino_acid(self._resname) or pair == "CM":
+            return False
+        if name.text == "NA" and self._is_whole_system:
+            return "NB" not in self._stems  # which a heme would have
         if pair == "CO" and self._initials["N"] >= _CHELATING_NITROGENS:
             return "CN" not in self._stems or "CP" not in self._stems
         if name.text == "HG" and self._stems[pair] == 1:  # As hydrogen it would sit on CG or OG.
-            return not self._has_gamma_atom and not is_amino_acid(self._resname)
+            return not self._has_gamma_atom
         if pair[0] == "C" and self._initials["C"] == 1 and self._initials["O"] > 4:
             return True  # a hydrated ion, since a carbon has four bonds
         if pair[0] == "H" or self._is_position(pair):
             return False
         if pair in ("PB", "PD"):  # As phosphorus it would have oxygens.
             return self._initials["O"] < 2
+        if pair == "OS" and "S" in self._stems:  # a sulfate
+            return False
         own_and_chlorines = sum(self._stems[stem] for stem in {pair, "CL"} if stem[0] == "C")
         if self._initials["C"] > own_and_chlorines:
             return False
@@ -125,6 +137,11 @@ class Molecule:
             for stem, count in self._stems.items()
             if len(stem) > 1 and stem[0] in "CNOPS" and stem != "CL"
         )
+
+    @cached_property
+    def _is_whole_system(self) -> bool:
+        """Whether this is all of a file without residues: it holds water, or bare symbols."""
+        return "OW" in self._texts or self._texts <= SYMBOLS.keys()
 
     @cached_property
     def _has_gamma_atom(self) -> bool:

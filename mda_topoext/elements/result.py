@@ -41,7 +41,8 @@ class Guess:
 
     #: Per atom, a symbol such as "Na", or "" for none.
     elements: Labels
-    #: Per atom, whether it has a mass but no element: a bead, or a name that says nothing.
+    #: Per atom, whether it is a bead, which unlike a virtual site has a mass. Every residue has
+    #: an element or a bead.
     is_bead: NDArray[np.bool_]
     concerns: tuple[Concern, ...]
 

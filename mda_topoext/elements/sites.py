@@ -43,10 +43,11 @@ def _dummy_masses(names: Sequence[Name]) -> set[Name]:
         return set()
     # MN1 and MN2 are dummies beside an atom N, and manganese elsewhere.
     starts = {name.text[:2] for name in names}
+    texts = {name.text for name in candidates}
     return {
         name
         for name, parent in candidates.items()
-        if parent in starts and {f"M{parent}1", f"M{parent}2"} <= {c.text for c in candidates}
+        if parent in starts and {f"M{parent}1", f"M{parent}2"} <= texts
     }
 
 

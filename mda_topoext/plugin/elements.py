@@ -12,11 +12,7 @@ from .. import elements
 from ..elements import Concern, Guess
 from ..model import Labels
 from .private import labels_of
-
-try:
-    from MDAnalysis.guesser.tables import masses as _MASSES
-except ImportError:  # before MDAnalysis 2.8
-    from MDAnalysis.topology.tables import masses as _MASSES
+from .tables import tables
 
 #: The mass of a regular Martini bead, which stands for four water molecules.
 BEAD_MASS = 72.0
@@ -86,5 +82,7 @@ def guessed_masses(guess: Guess) -> NDArray[np.float64]:
 
 
 def _mass_of(symbol: str) -> float:
+    if not symbol:
+        return 0.0
     # MDAnalysis's table spells some symbols in capitals.
-    return _MASSES.get(symbol, _MASSES.get(symbol.upper())) if symbol else 0.0
+    return tables.masses[symbol if symbol in tables.masses else symbol.upper()]
