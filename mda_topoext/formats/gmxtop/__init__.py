@@ -1,0 +1,6 @@
+"""GROMACS text topologies: read as a system, or edited as a document."""
+
+from .recognise import is_topology
+from .system import read_system
+
+__all__ = ["is_topology", "read_system"]
