@@ -25,8 +25,8 @@ from .topology import read_topology
 from .versions import NEWEST_GENERATION, NEWEST_VERSION, OLDEST_VERSION, Layout, layouts
 
 _WAY_OUT = (
-    "Write a GRO file with the GROMACS that made this one (gmx editconf -f run.tpr -o system.gro) "
-    "and open it with a bonds file: "
+    "To do without this file, have the GROMACS that made it write a GRO file "
+    "(gmx editconf -f run.tpr -o system.gro), and open that with a bonds file: "
     'Universe("system.gro", topology_format="BONDS", bonds="system.bnd")'
 )
 _REPLACE = "Copy the file again, or make it anew with gmx grompp"
@@ -77,7 +77,8 @@ def read_tpr(source: Source) -> Tpr:
     Warns
     -----
     UserWarning
-        Once, if the version is newer than those known or comes from a branch of GROMACS.
+        If the version is newer than those known or comes from a branch of GROMACS, and if the
+        intermolecular interactions may be left over from a larger system.
     """
     name = name_of(source)
     if not is_stream(source) and os.path.getsize(name) > _LARGE_FILE:
@@ -91,12 +92,13 @@ def read_tpr(source: Source) -> Tpr:
         raise BinaryFormatError(_explain(name, header, mismatch, size_checked=False)) from None
     if not contents.topology:
         raise BinaryFormatError(located(name, None, f"the file holds no topology. {_REPLACE}"))
-    tpr = _read_body(name, header, contents, body)
+    tpr, notices = _read_body(name, header, contents, body)
     if not header.familiar:
-        notice = (
+        notices.append(
             f"{_describe(header)} {_novelty(header)}. Its topology was read with the nearest known "
             "layout and passed the consistency checks"
         )
+    for notice in notices:
         warnings.warn(located(name, None, notice), stacklevel=2)
     return tpr
 
@@ -136,7 +138,9 @@ def _require_support(name: str, header: Header) -> None:
     raise BinaryFormatError(located(name, None, f"{_describe(header)} {reason}. {_WAY_OUT}"))
 
 
-def _read_body(name: str, header: Header, contents: Contents, body: Cursor) -> Tpr:
+def _read_body(
+    name: str, header: Header, contents: Contents, body: Cursor
+) -> tuple[Tpr, list[str]]:
     problems = []
     for layout in layouts(header.version, header.familiar):
         body.position = 0
@@ -147,9 +151,11 @@ def _read_body(name: str, header: Header, contents: Contents, body: Cursor) -> T
     raise BinaryFormatError(problems[0])
 
 
-def _read_as(layout: Layout, name: str, header: Header, contents: Contents, body: Cursor) -> Tpr:
+def _read_as(
+    layout: Layout, name: str, header: Header, contents: Contents, body: Cursor
+) -> tuple[Tpr, list[str]]:
     box = read_box(body, layout, contents)
-    system = read_topology(body, layout, header.n_atoms)
+    system, notices = read_topology(body, layout, header.n_atoms)
     frame = read_frame(body, contents, system.n_atoms, box)
     try:
         check_frame(body, layout, contents, frame)
@@ -159,11 +165,12 @@ def _read_as(layout: Layout, name: str, header: Header, contents: Contents, body
         # The run parameters may be all that changed, so the topology stays of use.
         cause = (
             f"{_describe(header)} {_novelty(header)}, and its coordinates cannot be located with "
-            f"certainty ({mismatch.cause}). Open it together with a trajectory or a GRO file. "
-            f"Or: {_WAY_OUT}"
+            f"certainty ({mismatch.cause}). Its topology can still be opened with a trajectory. "
+            f"{_WAY_OUT}"
         )
-        return Tpr(header, system, Frame(None, None, None), located(name, mismatch.place, cause))
-    return Tpr(header, system, frame)
+        problem = located(name, mismatch.place, cause)
+        return Tpr(header, system, Frame(None, None, None), problem), notices
+    return Tpr(header, system, frame), notices
 
 
 def _explain(name: str, header: Header | None, mismatch: Mismatch, size_checked: bool) -> str:
@@ -179,6 +186,8 @@ def _explain(name: str, header: Header | None, mismatch: Mismatch, size_checked:
         cause = f"the file is truncated, or a count in it is wrong: {mismatch.cause}. {_REPLACE}"
     else:
         cause = f"the file is damaged: {mismatch.cause}. {_REPLACE}"
+    if header is not None and header.familiar and "dev" in header.gromacs_version:
+        cause += ". If it is intact, its development build of GROMACS had a layout of its own"
     return located(name, mismatch.place, cause)
 
 

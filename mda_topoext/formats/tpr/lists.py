@@ -11,6 +11,9 @@ from .parameters import Parameters
 from .versions import Layout, Since
 
 _NO_PARAMETERS = -1
+# grompp leaves the index unset in the CONNBONDS that it makes, and convert-tpr numbers the
+# position restraints of a subset from 0.
+_LOOSE_PARAMETER_INDEX = ("CONNBONDS", "POSRES", "FBPOSRES")
 
 
 def read_lists(cursor: Cursor, layout: Layout, parameters: Parameters, n_atoms: int) -> Terms:
@@ -22,8 +25,7 @@ def read_lists(cursor: Cursor, layout: Layout, parameters: Parameters, n_atoms: 
             continue
         cursor.block = f"{function.name} of {owner}"
         rows = _read_rows(cursor, layout, function, size)
-        # CONNBONDS have no parameters, and grompp leaves the index of those it makes unset.
-        if function.name != "CONNBONDS":
+        if function.name not in _LOOSE_PARAMETER_INDEX:
             _check_parameters(cursor, layout, parameters, rows[:, 0], number)
         rows[:, 0] = 0  # so that the atoms can be checked in one contiguous pass
         cursor.check_range(rows, n_atoms, "atom")

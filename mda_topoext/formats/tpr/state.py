@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 import numpy as np
 
 from ...model import Floats, Frame
-from .cursor import Cursor
+from .cursor import Cursor, Mismatch
 from .header import Contents
 from .versions import Layout, Since
 
@@ -13,7 +15,8 @@ _BOUNDARY_KINDS = range(-1, 5)
 # Generous bounds, for versions that are yet to come.
 _INTEGRATORS = range(64)
 _SIMULATION_PARTS = range(1, 2**16)
-_MOST_STEPS = 2**56
+_STEPS = range(-1, 2**56)
+_FRESH_START = (0, 1)
 
 
 def read_box(cursor: Cursor, layout: Layout, contents: Contents) -> Floats | None:
@@ -49,17 +52,36 @@ def check_frame(cursor: Cursor, layout: Layout, contents: Contents, frame: Frame
     cursor.block = "run parameters"
     if not contents.run_parameters:
         return
+    start = cursor.position
+    _check_boundary_and_integrator(cursor)
+    if not layout.guessed:
+        return
+    # If the run parameters lie further on, velocities of zero pass for those. The simulation part
+    # counts from 1, so zeros do not pass for it, but the true number of steps may.
+    _read_start_of_run(cursor, layout)
+    for shift in range(1, cursor.position - start):
+        cursor.position = start + shift
+        with suppress(Mismatch):
+            _check_boundary_and_integrator(cursor)
+            if _read_start_of_run(cursor, layout) == _FRESH_START:
+                break
+    else:
+        return
+    raise cursor.mismatch(f"the run parameters seem to start {shift} bytes later")
+
+
+def _check_boundary_and_integrator(cursor: Cursor) -> None:
     if (boundary := cursor.integer()) not in _BOUNDARY_KINDS:
         raise cursor.mismatch(f"the kind of periodic boundary is {boundary}")
     cursor.flag("periodic molecules")
     if (integrator := cursor.integer()) not in _INTEGRATORS:
         raise cursor.mismatch(f"the integrator is number {integrator}")
-    if not layout.guessed:
-        return
-    # Velocities of zero pass for all of the above. The simulation part counts from 1.
+
+
+def _read_start_of_run(cursor: Cursor, layout: Layout) -> tuple[int, int]:
+    """Return the first step and the simulation part."""
     read_steps = cursor.long if layout.version >= Since.LONG_STEP_COUNTS else cursor.integer
-    for steps in (read_steps(), read_steps()):  # the number of steps, and the first
-        if not -1 <= steps < _MOST_STEPS:
-            raise cursor.mismatch(f"a step number is {steps}")
-    if (part := cursor.integer()) not in _SIMULATION_PARTS:
-        raise cursor.mismatch(f"the simulation part is {part}")
+    n_steps, first_step, part = read_steps(), read_steps(), cursor.integer()
+    if not (n_steps in _STEPS and first_step in _STEPS and part in _SIMULATION_PARTS):
+        raise cursor.mismatch(f"part {part} of a run has {n_steps} steps from step {first_step}")
+    return first_step, part

@@ -17,7 +17,7 @@ def skip_tables(cursor: Cursor, layout: Layout, symbols: tuple[str, ...], n_atom
     _skip_groups(cursor, symbols, n_atoms)
     if layout.version >= Since.EXCLUSION_GROUP:
         cursor.block = "exclusion group"
-        cursor.indices(cursor.integers(cursor.count("atoms", 4, long=True)), n_atoms, "atom")
+        cursor.integers(cursor.count("atoms", 4, long=True))
 
 
 def _skip_atom_types(cursor: Cursor, layout: Layout) -> None:

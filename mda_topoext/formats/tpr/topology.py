@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ...model import System
+from ...limits import MAX_ATOMS
+from ...model import TERM_WIDTHS, System
 from .blocks import read_blocks
 from .cursor import Cursor
 from .lists import read_lists
@@ -14,11 +15,19 @@ from .symbols import read_name, read_symbols
 from .tables import skip_tables
 from .versions import Layout, Since
 
+_MAYBE_A_SUBSET = (
+    "This looks like a subset made by gmx convert-tpr, which does not renumber intermolecular "
+    "interactions, so they may join the wrong atoms. If it is one, pass intermolecular=False: "
+    "its molecule has the right ones already"
+)
 
-def read_topology(cursor: Cursor, layout: Layout, atoms_in_header: int | None) -> System:
-    """Read the topology. The result holds no view of the file's bytes."""
+
+def read_topology(
+    cursor: Cursor, layout: Layout, atoms_in_header: int | None
+) -> tuple[System, list[str]]:
+    """Return the system, which holds no view of the file's bytes, and what to warn of."""
     symbols = read_symbols(cursor)
-    read_name(cursor, symbols)  # of the system
+    title = read_name(cursor, symbols)
     parameters = read_parameters(cursor, layout)
     cursor.block = "molecule types"
     count = cursor.count("molecule types", 4 * len(layout.functions))
@@ -31,7 +40,15 @@ def read_topology(cursor: Cursor, layout: Layout, atoms_in_header: int | None) -
             f"and the header {atoms_in_header}"
         )
     cursor.block = "intermolecular interactions"
+    notices = []
     if layout.version >= Since.INTERMOLECULAR and cursor.flag("their presence"):
-        system = replace(system, intermolecular=read_lists(cursor, layout, parameters, n_atoms))
+        # convert-tpr makes a subset one molecule, named like the system. It moves these lists
+        # into that molecule, but also leaves them here with the atom numbers of the whole.
+        maybe_subset = system.copies() == [1] and types[0].name == title
+        terms = read_lists(cursor, layout, parameters, MAX_ATOMS if maybe_subset else n_atoms)
+        if all((getattr(terms, kind) < n_atoms).all() for kind in (*TERM_WIDTHS, "virtual_sites")):
+            system = replace(system, intermolecular=terms)
+            if maybe_subset and terms.n_indices:
+                notices.append(_MAYBE_A_SUBSET)
     skip_tables(cursor, layout, symbols, n_atoms)
-    return system
+    return system, notices
