@@ -148,3 +148,11 @@ def test_blocks_that_disagree_with_the_atom_count():
     assert data.count(block) == 1
     with pytest.raises(FormatError, match="add up to 4000000000 atoms"):
         parse(data.replace(block, np.array([0, 2 * 10**9, 2, 0, 0], ">i4").tobytes()))
+
+
+@pytest.mark.parametrize("count", [-1, 2**31 - 1])
+def test_wrong_number_of_restraint_positions(count):
+    data = bytes(TprFile(139, [DIMER], [(0, 5, True)]))
+    block = np.array([0, 5, 2, 10], ">i4").tobytes()
+    with pytest.raises(FormatError, match=f"damaged: block 1 has no room for {count} restraint"):
+        parse(data.replace(block, np.array([0, 5, 2, count], ">i4").tobytes()))

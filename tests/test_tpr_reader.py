@@ -107,6 +107,7 @@ def test_open_file(tmp_path, reads):
         (([NEWER, GRO],), {}),
         ((GRO,), {"all_coordinates": True}),
         ((), {"in_memory": True}),
+        ((), {"topology_format": "BONDS"}),
     ],
 )
 def test_one_read_one_warning_and_no_bytes_kept(reads, more, options):

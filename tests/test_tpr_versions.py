@@ -219,7 +219,7 @@ def test_names_in_utf8_or_a_code_page(stored):
     assert tpr.system.molecule_types[0].names.strings()[0] == stored.replace("\udce9", "é")
 
 
-def test_more_blocks_than_are_taken_in_one_step():
+def test_many_blocks_of_which_some_are_restrained():
     blocks = [(i % 2, i % 3, i in (1023, 1024, 2500)) for i in range(4000)]
     system = read(TprFile(139, [WATER, Molecule("NA", ["NA"])], blocks)).system
     assert system.block_types.tolist() == [kind for kind, _, _ in blocks]

@@ -9,8 +9,6 @@ from .cursor import Cursor
 
 # Type, copies, atoms per molecule, and the lengths of two arrays of restraint positions.
 _PLAIN_WIDTH = 5
-# Blocks that are taken in one step; bounded so that many restrained blocks cost linear time.
-_LOOKAHEAD = 1024
 
 
 def read_blocks(cursor: Cursor, molecule_types: tuple[MoleculeType, ...]) -> System:
@@ -30,19 +28,23 @@ def read_blocks(cursor: Cursor, molecule_types: tuple[MoleculeType, ...]) -> Sys
 
 def _read_rows(cursor: Cursor, count: int) -> Ints:
     """Return each block's type, copies and atoms per molecule."""
-    rows = np.empty((count, 3), dtype=np.int32)
-    done = 0
-    while done < count:
-        start = cursor.position
-        plain = cursor.integers(_PLAIN_WIDTH * min(count - done, _LOOKAHEAD))
-        plain = plain.reshape(-1, _PLAIN_WIDTH)
-        # Rows are what they seem up to the first that has restraint positions, or else the last.
-        restrained = (plain[:, 3] | plain[:, 4]) != 0
-        restrained[-1] = True
-        taken = int(restrained.argmax()) + 1
-        rows[done : done + taken] = plain[:taken, :3]
-        done += taken
-        cursor.position = start + 4 * (_PLAIN_WIDTH * taken - 2)
+    start = cursor.position
+    plain = cursor.integers(_PLAIN_WIDTH * count).reshape(-1, _PLAIN_WIDTH)
+    if not plain[:, 3:].any():
+        return plain
+    # Restraint positions make the blocks differ in length, so each is found from the one before.
+    cursor.position = start
+    words = cursor.integers(cursor.remaining // 4)
+    word, per_position = words.item, 3 * cursor.real_type.itemsize // 4
+    firsts, at = [], 0
+    for block in range(count):
+        firsts.append(at)
+        at += 3
         for _state in "AB":
-            cursor.skip_reals(3 * cursor.count("restraint positions"))
-    return rows
+            n_positions = word(at) if at < len(words) else 0
+            at += 1 + n_positions * per_position
+            if n_positions < 0 or at > len(words):
+                cause = f"block {block + 1} has no room for {n_positions} restraint positions"
+                raise cursor.mismatch(cause, ran_out=n_positions >= 0)
+    cursor.position = start + 4 * at
+    return words[np.add.outer(firsts, range(3))]

@@ -107,6 +107,13 @@ class Cursor:
     def skip_reals(self, count: int) -> None:
         self.advance(count * self.real_type.itemsize)
 
+    def skip_zeros(self, most: int) -> int:
+        """Move past up to `most` integers that are 0, and return how many there were."""
+        ahead = bytes(self.data[self.position : self.position + 4 * most])
+        count = (len(ahead) - len(ahead.lstrip(b"\0"))) // 4
+        self.position += 4 * count
+        return count
+
     def string(self) -> str:
         if self._encoding.padded:
             with_terminator, length = self.integer(), self.count("characters", 1)

@@ -20,9 +20,10 @@ def read_lists(cursor: Cursor, layout: Layout, parameters: Parameters, n_atoms: 
     """Read one list for each function of the layout, on a molecule or the whole system."""
     lists: dict[Function, Ints] = {}
     owner = cursor.block
-    for number, function in enumerate(layout.functions):
-        if not (size := cursor.count("list entries", 4)):
-            continue
+    number, n_lists = 0, len(layout.functions)
+    while (number := number + cursor.skip_zeros(n_lists - number)) < n_lists:  # most are empty
+        function = layout.functions[number]
+        size = cursor.count("list entries", 4)
         cursor.block = f"{function.name} of {owner}"
         rows = _read_rows(cursor, layout, function, size)
         if function.name not in _LOOSE_PARAMETER_INDEX:
@@ -32,6 +33,7 @@ def read_lists(cursor: Cursor, layout: Layout, parameters: Parameters, n_atoms: 
         if function.kind is not Kind.OTHER:
             lists[function] = rows[:, 1:]
         cursor.block = owner
+        number += 1
     return collect_terms(lists)
 
 
