@@ -92,6 +92,11 @@ def is_continued(line: str) -> bool:
     return line.rstrip().endswith("\\")
 
 
+def join_continued(text: str) -> str:
+    """Join continued lines. Blank lines after each keep the later ones in their places."""
+    return _CONTINUED.sub(_joined, text)
+
+
 def split_sections(passages: Iterable[Passage]) -> Iterator[Heading | Passage]:
     """Yield the headings in preprocessed text, and the passages between them."""
     for passage in _with_whole_lines(passages):
@@ -103,13 +108,13 @@ def split_sections(passages: Iterable[Passage]) -> Iterator[Heading | Passage]:
 
 
 def _with_whole_lines(passages: Iterable[Passage]) -> Iterator[Passage]:
-    """Join continued lines, even across directives. Blank lines keep the later ones in place."""
+    """Join continued lines, even across directives."""
     unfinished = Passage("", Place(""))
     for passage in passages:
         text, rest = unfinished.text + passage.text, ""
         if "\\" in text:
             goes_on = is_continued(text[text.rfind("\n", 0, -1) + 1 :])
-            text = _CONTINUED.sub(_joined, text)
+            text = join_continued(text)
             if goes_on:
                 before, newline, rest = text.rstrip("\n").rpartition("\n")
                 text = before + newline
