@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from itertools import count
 from numbers import Real
 
 import numpy as np
@@ -53,7 +52,8 @@ class Macros:
         self._values: dict[str, str] = {}
         # Names such as "k-1", which a search for words does not find.
         self._irregular: set[str] = set()
-        self._counter = count()
+        #: How often the set of names has changed. It also ranks them in the order of definition.
+        self.n_changes = 0
         for name, value in defines.items():
             self.define(name, value)
 
@@ -61,16 +61,21 @@ class Macros:
         return name in self._ranks
 
     def define(self, name: str, value: str) -> None:
-        rank = self._ranks.get(name, next(self._counter))
-        self.undefine(name)
-        self._ranks[name] = rank
+        if name not in self._ranks:
+            self.n_changes += 1
+            self._ranks[name] = self.n_changes
+        self._forget_value(name)
         if value:
             self._values[name] = value
             if not _WORD.fullmatch(name):
                 self._irregular.add(name)
 
     def undefine(self, name: str) -> None:
-        self._ranks.pop(name, None)
+        if self._ranks.pop(name, None):
+            self.n_changes += 1
+        self._forget_value(name)
+
+    def _forget_value(self, name: str) -> None:
         self._values.pop(name, None)
         self._irregular.discard(name)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -51,6 +52,7 @@ class Preprocessor:
     def __init__(self, defines: Mapping[str, str], includes: Includes | None = None) -> None:
         self._macros = Macros(defines)
         self._includes = includes
+        self._open_files: list[tuple[str, int]] = []
 
     def expanded(self, file: Passage) -> Iterator[Passage]:
         """Yield the active text of a file, with its macros expanded."""
@@ -62,8 +64,15 @@ class Preprocessor:
         """Expand the macros that are defined where :meth:`active` now stands."""
         return self._macros.expand(passage)
 
-    def active(self, file: Passage, depth: int = 0) -> Iterator[Passage | Directive]:
+    def active(self, file: Passage) -> Iterator[Passage | Directive]:
         """Yield the active text as written, and the active directives except conditionals."""
+        # With the same macros defined, a file that is entered again would take the same course.
+        state = os.path.realpath(file.place.filename), self._macros.n_changes
+        if state in self._open_files and file.place.included_from:
+            raise file.place.included_from.error(
+                f"{file.place.filename} includes itself without end; remove this #include"
+            )
+        self._open_files.append(state)
         conditionals: list[_Conditional] = []  # as in grompp, they do not reach across files
         for passage, line, place in file.split_at("#"):
             active = not conditionals or conditionals[-1].active
@@ -75,11 +84,12 @@ class Preprocessor:
             if directive.name in CONDITIONALS:
                 self._branch(directive, conditionals, active)
             elif active:
-                included = self._obey(directive, depth)
+                included = self._obey(directive)
                 yield directive
                 if included is not None:
-                    yield from self.active(included, depth + 1)
+                    yield from self.active(included)
         _check_closed(conditionals)
+        self._open_files.pop()
 
     def _branch(self, directive: Directive, conditionals: list[_Conditional], active: bool) -> None:
         if directive.name in OPENERS:
@@ -95,7 +105,7 @@ class Preprocessor:
         else:
             conditionals.pop()
 
-    def _obey(self, directive: Directive, depth: int) -> Passage | None:
+    def _obey(self, directive: Directive) -> Passage | None:
         """Carry out a directive, and return the file that it includes, if any."""
         if directive.name == "define":
             self._macros.define(*_first_word_and_rest(_required_argument(directive)))
@@ -106,7 +116,7 @@ class Preprocessor:
             if name is None:
                 raise directive.place.error(f'{directive} names no file; write #include "name.itp"')
             if self._includes is not None:
-                return self._includes.open(name[1], directive.place, depth + 1)
+                return self._includes.open(name[1], directive.place, len(self._open_files))
         elif directive.name != "error":
             raise directive.place.error(
                 f"{directive} is no directive that GROMACS knows; use #include, #define, #undef, "

@@ -59,7 +59,9 @@ class Type(Enum):
         return str(value) if isinstance(value, Integral) else repr(number)
 
 
-def checked_word(word: str) -> str:
+def checked_word(word: object) -> str:
+    if not isinstance(word, str):
+        raise BadValue(f"{word!r} is no text; give a string")
     if word.split() != [word] or re.search("[;\0\ufeff\x1a]", word) or word.endswith("\\"):
         raise BadValue(
             f"{quoted(word)} would break the line; give one word, without ';' or a final backslash"
