@@ -265,6 +265,13 @@ def test_sections_outside_molecules_and_unknown_ones():
     assert molecule.mapping.data.tolist() == [("A", "1", "bead")]
 
 
+def test_a_short_row_is_reported_and_can_be_completed():
+    itp = parsed("[ bonds ]\n1 2\n3\n")
+    with pytest.warns(UserWarning, match="line 3: .*'3' ends before aj"):
+        itp.header.bonds.data.aj[1] = 4
+    assert str(itp) == "[ bonds ]\n1 2\n3  4\n"
+
+
 def test_a_repeated_name_is_reported_and_kept():
     with pytest.warns(UserWarning, match="line 3: .*'M' is defined again"):
         itp = parsed("[ moleculetype ]\nM 1\n[ moleculetype ]\nM 2\n")

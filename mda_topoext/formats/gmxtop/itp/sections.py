@@ -190,6 +190,7 @@ class ITPdata(_Tabular):
     def data(self) -> np.recarray[Any, Any]:
         """The active rows as a record array, whose values can be changed in place."""
         if self._data is None:
+            self._table.warn_of_short_rows()
             self._data = to_array(self._table.records, self._table.columns)
         return self._data
 

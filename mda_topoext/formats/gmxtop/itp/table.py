@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from functools import cached_property
 from itertools import zip_longest
 
+from ....errors import quoted
 from ..grammar import is_continued
 from .columns import BadValue, checked_comment, columns_of
 from .document import Document, Edits, Role, Statement, role_of
@@ -46,6 +47,16 @@ class Table:
             )
             for row, statement in enumerate(self.rows)
         ]
+
+    def warn_of_short_rows(self) -> None:
+        """They are no error: a macro may fill several columns, and a faulty file needs editing."""
+        for statement, record in zip(self.rows, self.records, strict=True):
+            if len(record.values) < self.columns.n_required:
+                self.document.place(statement.lines[0]).warn(
+                    f"in [ {self.name} ], {quoted(statement.text.strip())} ends before "
+                    f"{self.columns.name(len(record.values))}; is the line or the file truncated?"
+                )
+                return
 
     @contextmanager
     def refusing(self, row: int | None = None, what: str = "") -> Iterator[None]:
