@@ -4,7 +4,22 @@ Importing the package registers its formats with MDAnalysis. Only the names here
 """
 
 from .errors import FormatError
+from .formats.gmxtop import ITP
+from .plugin import psf as _psf  # noqa: F401  (registers the writer)
 from .plugin.bonds import BONDSParser, add_bonds_file
+from .plugin.cgtop import CGTOPParser
 from .plugin.elements import guess_elements
+from .plugin.gmxtop import GMXTOPParser
+from .plugin.tpr import TPRParser, TPRReader
 
-__all__ = ["BONDSParser", "FormatError", "add_bonds_file", "guess_elements"]
+__all__ = [
+    "ITP",
+    "BONDSParser",
+    "CGTOPParser",
+    "FormatError",
+    "GMXTOPParser",
+    "TPRParser",
+    "TPRReader",
+    "add_bonds_file",
+    "guess_elements",
+]

@@ -21,6 +21,7 @@ Source = str | os.PathLike[str] | IO[Any]
 _GZIP_MAGIC = b"\x1f\x8b"
 _BZIP2_MAGIC = re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)")
 _MAGIC_SIZE = 10
+_LARGEST_BLOCK = 2**20  # bzip2 yields nothing until it has a whole block
 
 
 def is_stream(source: object) -> bool:
@@ -45,7 +46,7 @@ def split_extension(source: Source) -> tuple[str, str]:
 
 def read_bytes(source: Source, limit: int = -1) -> bytes:
     """Return the uncompressed content of `source`, or its first `limit` bytes."""
-    with _open_binary(source) as stream:
+    with _open_binary(source, limit) as stream:
         magic = stream.read(_MAGIC_SIZE)
         stream.seek(0)
         if not (magic.startswith(_GZIP_MAGIC) or _BZIP2_MAGIC.match(magic)):
@@ -60,14 +61,14 @@ def read_bytes(source: Source, limit: int = -1) -> bytes:
 
 
 @contextmanager
-def _open_binary(source: Any) -> Iterator[IO[bytes]]:
+def _open_binary(source: Any, limit: int) -> Iterator[IO[bytes]]:
     if not is_stream(source):
         # Unbuffered, so that a large file is not copied once more to join it to its first block.
         with open(os.fspath(source), "rb", buffering=0) as stream:
             yield stream if stream.seekable() else io.BytesIO(stream.read())
         return
     _rewind(source)
-    content = source.read()
+    content = source.read() if limit < 0 else source.read(limit + _LARGEST_BLOCK)
     _rewind(source)
     yield io.BytesIO(content.encode() if isinstance(content, str) else content)
 

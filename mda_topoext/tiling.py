@@ -60,6 +60,12 @@ class TiledRows:
     system: System | None = None
     per_type: tuple[Ints, ...] = ()
 
+    @classmethod
+    def of(cls, system: System, kind: str) -> TiledRows:
+        """Take the "bonds", "angles", "dihedrals" or "impropers" of a system."""
+        per_type = tuple(getattr(molecule.terms, kind) for molecule in system.molecule_types)
+        return cls(getattr(system.intermolecular, kind), system, per_type)
+
     def __len__(self) -> int:
         return len(self.loose) + (self.system.total(map(len, self.per_type)) if self.system else 0)
 
@@ -80,3 +86,10 @@ class TiledRows:
         """Return the rows of `expand` sorted, and each once."""
         rows = self.expand()
         return rows.take(first_of_each_row(rows), axis=0)
+
+    def count_distinct(self) -> int:
+        """Count the rows of `distinct` without tiling; loose rows are taken to repeat no others."""
+        count = len(TiledRows(self.loose).distinct())
+        if self.system:
+            count += self.system.total(len(TiledRows(rows).distinct()) for rows in self.per_type)
+        return count

@@ -76,11 +76,12 @@ class SystemParser(TopologyReaderBase):
         chosen = self._default_numbering if numbering is None else numbering
         if chosen not in NUMBERINGS:
             raise ValueError(f"numbering must be 'mdanalysis' or 'gromacs', not {numbering!r}")
-        system = select_terms(
-            self._read_system(**kwargs),
+        system = read_system(
+            self,
             intermolecular=intermolecular,
             virtual_site_bonds=virtual_site_bonds,
             chemical_bonds_only=chemical_bonds_only,
+            **kwargs,
         )
         n_term_indices = system.total(kind.terms.n_indices for kind in system.molecule_types)
         problem = size_problem(system.n_atoms, n_term_indices)
@@ -93,3 +94,20 @@ class SystemParser(TopologyReaderBase):
         if bonds is not None:
             replace_bonds(topology, read_bonds(bonds, system.n_atoms)[0])
         return topology
+
+
+def read_system(
+    parser: SystemParser,
+    *,
+    intermolecular: bool = True,
+    virtual_site_bonds: bool = False,
+    chemical_bonds_only: bool = False,
+    **kwargs: Any,
+) -> System:
+    """Read the parser's file as far as the model, which is small however large the system is."""
+    return select_terms(
+        parser._read_system(**kwargs),
+        intermolecular=intermolecular,
+        virtual_site_bonds=virtual_site_bonds,
+        chemical_bonds_only=chemical_bonds_only,
+    )

@@ -6,8 +6,8 @@ import os
 from typing import Any
 
 import numpy as np
-from MDAnalysis import AtomGroup, NoDataError, Universe
-from MDAnalysis.coordinates.base import SingleFrameReaderBase, WriterBase
+from MDAnalysis import AtomGroup, Universe
+from MDAnalysis.coordinates.base import SingleFrameReaderBase
 from MDAnalysis.core.topology import Topology
 from MDAnalysis.core.topologyattrs import Atomids
 from MDAnalysis.topology.base import TopologyReaderBase
@@ -18,7 +18,7 @@ from ..formats.bonds import read_bonds, write_bonds
 from ..limits import size_problem
 from ..tiling import TiledRows
 from .base import SystemParser, replace_bonds
-from .connections import rows_within
+from .connections import TopologyWriter, rows_within
 from .guessed import fill_in
 from .no_positions import NoPositionsReader
 from .private import get_parser_for, set_bonds
@@ -67,15 +67,18 @@ class BONDSParser(TopologyReaderBase):
         if n_atoms is not None:
             kwargs["n_atoms"] = n_atoms
         topology = parse_structure(self.filename, guess_elements=guess_elements, **kwargs)
-        bonds_file = bonds_file_beside(self.filename) if bonds is None else bonds
+        bonds_file = _bonds_file_beside(self.filename) if bonds is None else bonds
         if bonds_file is not None:
             replace_bonds(topology, read_bonds(bonds_file, topology.n_atoms)[0])
         elif cause := _own_bonds_problem(self.filename, topology):
-            beside = os.path.basename(split_extension(self.filename)[0]) + ".bnd"
-            advice = f"supply a bonds file with bonds=..., or save it beside this one as {beside}"
-            raise FormatError(located(name_of(self.filename), None, f"{cause}; {advice}"))
+            self._without_bonds(topology, cause)
         fill_in(topology, name_of(self.filename), guess_elements)
         return topology
+
+    def _without_bonds(self, topology: Topology, cause: str) -> None:
+        beside = os.path.basename(split_extension(self.filename)[0]) + ".bnd"
+        advice = f"supply a bonds file with bonds=..., or save it beside this one as {beside}"
+        raise FormatError(located(name_of(self.filename), None, f"{cause}; {advice}"))
 
 
 def _is_bonds_file(source: Source, bonds: Source | None) -> bool:
@@ -88,7 +91,7 @@ def _is_bonds_file(source: Source, bonds: Source | None) -> bool:
         raise FormatError(located(name_of(source), None, cause)) from None
 
 
-def bonds_file_beside(structure: Source) -> str | None:
+def _bonds_file_beside(structure: Source) -> str | None:
     """Return the ``.bnd`` file with the structure's stem, if there is one."""
     if is_stream(structure):
         return None
@@ -141,21 +144,12 @@ class BONDSReader(SingleFrameReaderBase):
         return open_coordinates(filename, **kwargs)
 
 
-class BONDSWriter(WriterBase):
+class BONDSWriter(TopologyWriter):
     """Writer of the bonds inside a selection, numbered by position in it."""
 
     format = ("BONDS", "BND")
 
-    def __init__(self, filename: Source, **kwargs: Any) -> None:
-        self.filename = filename
-
-    def write(self, obj: AtomGroup | Universe) -> None:
-        """Write the file. If that fails, an older file of the same name stays whole."""
-        atoms = obj.atoms
-        if not hasattr(atoms[:0], "bonds"):
-            raise NoDataError(f"cannot write {name_of(self.filename)}: the Universe has no bonds")
-        if not len(atoms):
-            raise ValueError(f"cannot write {name_of(self.filename)}: the selection is empty")
+    def _write_atoms(self, atoms: AtomGroup) -> None:
         write_bonds(self.filename, rows_within(atoms, "bonds"), len(atoms))
 
 

@@ -5,15 +5,14 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, Literal
 
-from MDAnalysis import AtomGroup, Universe
-from MDAnalysis.coordinates.base import WriterBase
+from MDAnalysis import AtomGroup
 from MDAnalysis.exceptions import NoDataError
 
 from ..files import Source
 from ..formats.cgtop import Nonbonded, looks_like_cgtop, read_nonbonded, read_system, write_system
 from ..model import System, Terms
 from .base import SystemParser
-from .connections import rows_within
+from .connections import TopologyWriter, rows_within
 from .no_positions import NoPositionsReader
 from .private import labels_of
 
@@ -62,7 +61,7 @@ class CGTOPReader(NoPositionsReader):
     _format_hint = staticmethod(looks_like_cgtop)
 
 
-class CGTOPWriter(WriterBase):
+class CGTOPWriter(TopologyWriter):
     """Write types, bonds, angles and dihedrals as a ``top.in``.
 
     ``atoms.write("top.in", file_format="CGTOP")`` uses this class and passes its keywords on.
@@ -89,32 +88,14 @@ class CGTOPWriter(WriterBase):
     ) -> None:
         if sitetypes not in ("indices", "names"):
             raise ValueError(f"sitetypes must be 'indices' or 'names', not {sitetypes!r}")
-        self.filename = filename
+        super().__init__(filename)
         self._by_name = sitetypes == "names"
 
-    def write(self, obj: AtomGroup | Universe) -> None:
-        """Write the atoms of `obj` in their order, with the terms that lie among them.
-
-        Raises
-        ------
-        FormatError
-            If the format cannot express the atoms. An existing file is then left as it was.
-        NoDataError
-            If the Universe has no types or no bonds.
-        """
-        atoms = obj.atoms
-        if not len(atoms):
-            raise IndexError("Cannot write an AtomGroup with 0 atoms")
-        # Each Universe has its own group class, and asking that builds no values.
+    def _write_atoms(self, atoms: AtomGroup) -> None:
         if not hasattr(type(atoms), "types"):
             raise NoDataError(
                 "CGTOP needs atom types and this Universe has none; add them, for example with "
                 "u.add_TopologyAttr('types', u.atoms.names)"
-            )
-        if not hasattr(type(atoms), "bonds"):
-            raise NoDataError(
-                "CGTOP needs bonds and this Universe has none; add them with add_bonds_file, or "
-                "with u.add_TopologyAttr('bonds', []) if no atoms are bonded"
             )
         # A Universe that knows no residues has a single one for all its atoms.
         knows_residues = len(atoms.universe.residues) > 1

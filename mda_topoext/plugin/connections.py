@@ -1,10 +1,14 @@
-"""The bonds, angles and dihedrals of a selection, as writers need them."""
+"""What the writers of bonds, angles and dihedrals share."""
 
 from __future__ import annotations
 
-import numpy as np
-from MDAnalysis import AtomGroup
+from typing import Any
 
+import numpy as np
+from MDAnalysis import AtomGroup, NoDataError, Universe
+from MDAnalysis.coordinates.base import WriterBase
+
+from ..files import Source, name_of
 from ..model import TERM_WIDTHS, Ints, no_rows
 from ..tiling import TiledRows
 
@@ -23,3 +27,28 @@ def rows_within(atoms: AtomGroup, kind: str) -> Ints:
     position[atoms.ix] = np.arange(len(atoms))
     rows = position[group.indices]
     return TiledRows(rows[(rows >= 0).all(axis=1)]).distinct()
+
+
+class TopologyWriter(WriterBase):
+    """A writer of a format that is pointless without bonds, and needs no positions."""
+
+    def __init__(self, filename: Source, n_atoms: int | None = None, **kwargs: Any) -> None:
+        self.filename = filename
+
+    def write(self, obj: AtomGroup | Universe) -> None:
+        """Write the atoms in their order, with the terms that lie among them.
+
+        If that fails, an older file of the same name stays whole.
+        """
+        atoms = obj.atoms
+        if not len(atoms):
+            raise IndexError(f"cannot write {name_of(self.filename)}: the selection is empty")
+        if not hasattr(type(atoms), "bonds"):  # asking the class builds no values
+            raise NoDataError(
+                f"cannot write {name_of(self.filename)}: the Universe has no bonds; add them with "
+                "add_bonds_file, or with u.add_TopologyAttr('bonds', []) if no atoms are bonded"
+            )
+        self._write_atoms(atoms)
+
+    def _write_atoms(self, atoms: AtomGroup) -> None:
+        raise NotImplementedError

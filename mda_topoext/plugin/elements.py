@@ -6,12 +6,14 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from MDAnalysis import NoDataError
+from MDAnalysis.core.topology import Topology
 from numpy.typing import NDArray
 
 from .. import elements
 from ..elements import Concern, Guess
 from ..model import Labels
-from .private import labels_of
+from .private import labels_in, topology_of
 from .tables import tables
 
 #: The mass of a regular Martini bead, which stands for four water molecules.
@@ -56,11 +58,7 @@ def guess_elements(atoms: Any) -> ElementGuess:
         If the atoms have no names.
     """
     universe, selected = atoms.universe, atoms.atoms.indices
-    if hasattr(universe.residues[:0], "resnames"):
-        resnames = labels_of(universe, "resnames")
-    else:
-        resnames = Labels.repeat("", len(universe.residues))
-    guess = elements.guess(labels_of(universe, "names"), resnames, universe.atoms.resindices)
+    guess = guess_for(topology_of(universe))
     is_selected = np.zeros(len(universe.atoms), dtype=bool)
     is_selected[selected] = True
     concerns = (
@@ -71,6 +69,16 @@ def guess_elements(atoms: Any) -> ElementGuess:
         guess.elements.take(selected).strings(),
         [concern for concern in concerns if len(concern.indices)],
     )
+
+
+def guess_for(topology: Topology) -> Guess:
+    if not hasattr(topology, "names"):
+        raise NoDataError("elements are guessed from atom names, and this Universe has none")
+    resnames = Labels.repeat("", topology.n_residues)
+    if hasattr(topology, "resnames"):
+        resnames = labels_in(topology.resnames)
+    resindices = topology.tt.atoms2residues(slice(None))
+    return elements.guess(labels_in(topology.names), resnames, resindices)
 
 
 def guessed_masses(guess: Guess) -> NDArray[np.float64]:

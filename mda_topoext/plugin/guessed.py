@@ -11,7 +11,7 @@ from MDAnalysis.core.topology import Topology
 from .. import elements
 from ..model import Labels
 from .base import replace_attr
-from .elements import guessed_masses
+from .elements import guess_for, guessed_masses
 from .private import labels_in, string_attr
 from .tables import get_atom_mass, guess_atom_element
 
@@ -45,11 +45,7 @@ def _fill_in_elements(topology: Topology, filename: str) -> None:
     # A file with masses holds a force field, and there a blank means a bead or a virtual site.
     if is_given.all() or (has_masses and is_given.any()):
         return
-    resnames = Labels.repeat("", topology.n_residues)
-    if hasattr(topology, "resnames"):
-        resnames = labels_in(topology.resnames)
-    resindices = topology.tt.atoms2residues(slice(None))
-    guess = elements.guess(labels_in(topology.names), resnames, resindices)
+    guess = guess_for(topology)
 
     codes = np.where(is_given, given.codes, guess.elements.codes + len(given.words))
     merged = Labels(codes, given.words + guess.elements.words)

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from MDAnalysis import Universe
 from MDAnalysis.core import topologyattrs
-from MDAnalysis.core._get_readers import get_parser_for, get_reader_for
+from MDAnalysis.core._get_readers import get_parser_for, get_reader_for, get_writer_for
 from MDAnalysis.core.groups import Atom, AtomGroup
 from MDAnalysis.core.topology import Topology
 from MDAnalysis.core.topologyobjects import TopologyGroup
@@ -31,10 +31,12 @@ __all__ = [
     "connection_attr",
     "get_parser_for",
     "get_reader_for",
+    "get_writer_for",
     "labels_in",
     "labels_of",
     "set_bonds",
     "string_attr",
+    "topology_of",
 ]
 
 _LISTS = ("values", "types", "_guessed", "order")
@@ -79,6 +81,10 @@ def labels_in(attr: Any) -> Labels:
     if not (_strings_are_interned() and hasattr(attr, "nmidx")):
         return Labels.of(map(str, attr.values))
     return Labels(attr.nmidx, tuple(map(str, attr.name_lookup)))
+
+
+def topology_of(universe: Universe) -> Topology:
+    return universe._topology
 
 
 def labels_of(universe: Universe, attrname: str) -> Labels:

@@ -63,9 +63,7 @@ def build_topology(system: System, *, gromacs_numbering: bool, first_resid: int)
         icodes = residues.labels([kind.icodes for kind in kinds])
         topology.add_TopologyAttr(string_attr(attrs.ICodes, icodes))
     for name in TERM_WIDTHS:
-        per_type = tuple(getattr(kind.terms, name) for kind in kinds)
-        rows = TiledRows(getattr(system.intermolecular, name), system, per_type)
-        topology.add_TopologyAttr(connection_attr(name, rows))
+        topology.add_TopologyAttr(connection_attr(name, TiledRows.of(system, name)))
     return topology
 
 
