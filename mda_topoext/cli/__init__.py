@@ -1,0 +1,81 @@
+"""The ``mda-topoext`` command."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import re
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib.metadata import version
+
+from ..errors import FormatError
+from . import check, convert, info, run
+from .arguments import BAD_INPUT, PROGRAM, Formatter
+
+_INTERRUPTED = 130
+# What MDAnalysis says about attributes that a format lacks is no news to someone converting it.
+_ROUTINE_WARNINGS = re.compile(
+    "Found no information for attr|Found missing chainIDs|Found chainIDs with invalid length"
+    "|there is no reference attributes|Element information is|Reader has no dt"
+    "|Unknown masses|Failed to guess the mass|Supplied AtomGroup was missing"
+)
+_EXAMPLES = f"""examples:
+  {PROGRAM} info run.tpr
+  {PROGRAM} convert run.tpr system.bnd
+  {PROGRAM} check system.gro md.xtc --bonds system.bnd
+  {PROGRAM} run analysis.py run.tpr md.xtc
+
+exit status: 0 when all is fine, 1 when a check fails, 2 on bad input"""
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog=PROGRAM,
+        description="Inspect, convert and check the topologies of molecular simulations.",
+        epilog=_EXAMPLES,
+        formatter_class=Formatter,
+    )
+    parser.add_argument("--version", action="version", version=f"{PROGRAM} {version(PROGRAM)}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for module in (info, convert, check, run):
+        module.register(commands)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command and return its exit status."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    # The script's arguments and exceptions are its own, so they bypass argparse and our handlers.
+    if run.wants_to_run(words):
+        return run.run(words[1:])
+    arguments = _parser().parse_args(words)
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("ignore")
+            warnings.simplefilter("always", UserWarning)
+            status = arguments.command(arguments)
+            sys.stdout.flush()
+    except BrokenPipeError:  # as with `| head`; Python would complain again when it exits
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except Exception as error:  # on a bad file, MDAnalysis's own readers raise all kinds
+        print(f"{PROGRAM}: error: {_message(error)}", file=sys.stderr)
+        return BAD_INPUT
+    for message in dict.fromkeys(" ".join(str(each.message).split()) for each in caught):
+        if not _ROUTINE_WARNINGS.match(message):
+            print(f"{PROGRAM}: warning: {message}", file=sys.stderr)
+    return status
+
+
+def _message(error: BaseException) -> str:
+    """Word an error in one line, without the wrapping that ``Universe`` gives to ours."""
+    inner: BaseException | None = error
+    while inner is not None and not isinstance(inner, FormatError):
+        inner = inner.__context__
+    if inner is None and isinstance(error, OSError) and error.filename:
+        return f"{error.filename}: {error.strerror}"
+    return re.sub(r"\s*\n\s*", " ", str(inner or error)).strip() or type(error).__name__

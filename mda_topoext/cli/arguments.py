@@ -1,0 +1,132 @@
+"""What the commands share on the command line: the parsers' options as flags, and exit codes."""
+
+from __future__ import annotations
+
+import argparse
+from typing import Any
+
+from ..plugin.base import NUMBERINGS
+
+PROGRAM = "mda-topoext"
+FINE, CHECK_FAILED, BAD_INPUT = 0, 1, 2
+
+Formatter = argparse.RawDescriptionHelpFormatter
+
+_KEYWORDS = (
+    "bonds",
+    "n_atoms",
+    "guess_elements",
+    "numbering",
+    "tpr_resid_from_one",
+    "intermolecular",
+    "virtual_site_bonds",
+    "chemical_bonds_only",
+    "defines",
+    "include_dirs",
+    "masses",
+)
+
+
+def add_command(
+    commands: Any, name: str, summary: str, examples: list[str]
+) -> argparse.ArgumentParser:
+    return commands.add_parser(
+        name,
+        help=summary,
+        description=f"{summary[0].upper()}{summary[1:]}.",
+        epilog="\n".join(["examples:", *(f"  {PROGRAM} {name} {line}" for line in examples)]),
+        formatter_class=Formatter,
+        allow_abbrev=False,
+    )
+
+
+def _define(text: str) -> tuple[str, str | bool]:
+    name, has_value, value = text.partition("=")
+    return name, value if has_value else True
+
+
+def _mass(text: str) -> tuple[str, float]:
+    name, _, value = text.rpartition("=")
+    try:
+        return name, float(value if name else "")
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not TYPE=MASS, such as W=72") from None
+
+
+def add_reading_options(parser: argparse.ArgumentParser) -> None:
+    """Add a flag for each keyword of the parsers. One that is not given keeps its default."""
+    group = parser.add_argument_group("reading the topology", argument_default=argparse.SUPPRESS)
+    add = group.add_argument
+    add(
+        "--from",
+        dest="topology_format",
+        metavar="FORMAT",
+        type=str.upper,
+        help="the format, where name and content do not tell: TPR, GMXTOP, CGTOP, ...",
+    )
+    add("--bonds", metavar="FILE", help="a bonds file, whose bonds replace the topology's own")
+    add("--n-atoms", type=int, metavar="N", help="the atom count, for a bonds file alone")
+    add(
+        "--no-guess-elements",
+        dest="guess_elements",
+        action="store_false",
+        help="do not fill in the elements that a structure file lacks",
+    )
+    add("--numbering", choices=NUMBERINGS, help="whose atom and residue numbers to use")
+    add(
+        "--tpr-resid-from-zero",
+        dest="tpr_resid_from_one",
+        action="store_false",
+        help="with --numbering mdanalysis, count residues from 0",
+    )
+    add(
+        "--no-intermolecular",
+        dest="intermolecular",
+        action="store_false",
+        help="leave out [ intermolecular_interactions ]",
+    )
+    add(
+        "--virtual-site-bonds",
+        action="store_true",
+        help="bond each virtual site to the first atom that it is built from",
+    )
+    add(
+        "--chemical-bonds-only",
+        action="store_true",
+        help="leave out the restraints among the bonds and constraints",
+    )
+    add(
+        "-D",
+        "--define",
+        dest="defines",
+        action="append",
+        type=_define,
+        metavar="NAME[=VALUE]",
+        help="define a name for a GROMACS text topology; may be repeated",
+    )
+    add(
+        "-I",
+        "--include-dir",
+        dest="include_dirs",
+        action="append",
+        metavar="FOLDER",
+        help="search this folder for included files; may be repeated",
+    )
+    add(
+        "--mass",
+        dest="masses",
+        action="append",
+        type=_mass,
+        metavar="TYPE=MASS",
+        help="the mass of a CGTOP site type; repeat it for each type",
+    )
+
+
+def reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Return the flags that were given, as keywords of ``Universe``."""
+    given = {
+        name: value
+        for name, value in vars(arguments).items()
+        if name in (*_KEYWORDS, "topology_format")
+    }
+    return given | {name: dict(given[name]) for name in ("defines", "masses") if name in given}

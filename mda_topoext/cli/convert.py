@@ -1,0 +1,112 @@
+"""``mda-topoext convert``: from any format that we read to any that can be written."""
+
+from __future__ import annotations
+
+import argparse
+import os
+from typing import Any
+
+import MDAnalysis as mda
+from MDAnalysis.exceptions import SelectionError
+from MDAnalysis.topology.MinimalParser import MinimalParser
+
+from ..errors import FormatError, located, quoted
+from ..files import replacing, split_extension
+from ..plugin.connections import TopologyWriter
+from ..plugin.private import get_parser_for, get_writer_for
+from .arguments import FINE, add_command, add_reading_options, reading_options
+from .loading import frames, has_positions, open_universe
+
+_SELECTION_FORMATS = ("NDX", "VMD", "PML", "STR", "SPT")
+
+
+def register(commands: Any) -> None:
+    parser = add_command(
+        commands,
+        "convert",
+        "write a topology as a bonds file, CGTOP, PSF or any format of MDAnalysis",
+        [
+            "run.tpr system.bnd",
+            'run.tpr top.in --select "not resname W"',
+            "system.gro system.psf --bonds system.bnd",
+            "topol.top system.pdb --coordinates system.gro",
+        ],
+    )
+    parser.add_argument("input", metavar="IN")
+    parser.add_argument(
+        "output", metavar="OUT", help="its extension gives the format; .in is CGTOP"
+    )
+    parser.add_argument("--to", metavar="FORMAT", type=str.upper, help="the format of OUT")
+    parser.add_argument(
+        "--coordinates",
+        metavar="FILE",
+        help="take coordinates from here: all frames for a trajectory format, else the first",
+    )
+    parser.add_argument("--select", metavar="S", help="write only this MDAnalysis selection")
+    parser.add_argument("--force", action="store_true", help="replace OUT if it exists")
+    add_reading_options(parser)
+    parser.set_defaults(command=convert)
+
+
+def convert(arguments: argparse.Namespace) -> int:
+    output = arguments.output
+    if os.path.lexists(output) and not arguments.force:
+        raise FormatError(located(output, None, "the file exists; replace it with --force"))
+    extension = split_extension(output)[1][1:].upper()
+    file_format = arguments.to or {"IN": "CGTOP"}.get(extension, extension)
+    writer = _writer(output, file_format)
+    is_topology = writer is not None and issubclass(writer, TopologyWriter)
+    universe = open_universe(
+        arguments.input, arguments.coordinates, reading_options(arguments), needs_bonds=is_topology
+    )
+    atoms = _selected(universe, arguments.select)
+    if is_topology:
+        writer(output).write(atoms)
+    elif writer is not None and not has_positions(universe):
+        cause = f"it has no coordinates, which {file_format} needs; give them with --coordinates"
+        raise FormatError(located(arguments.input, None, cause))
+    else:
+        with replacing(output) as temporary:
+            _write_with_stock(atoms, temporary, file_format, writer)
+    print(f"Wrote {len(atoms)} atoms to {output}")
+    return FINE
+
+
+def _writer(output: str, file_format: str) -> Any:
+    """Return the writer class, or None for a format that holds only a selection."""
+    if file_format in _SELECTION_FORMATS:
+        return None
+    try:
+        return get_writer_for(output, format=file_format)
+    except (TypeError, ValueError):
+        cause = (
+            f"there is no writer for the format {quoted(file_format)}; use an extension such as "
+            ".bnd, .in, .psf, .gro or .pdb, or name the format with --to"
+        )
+        raise FormatError(located(output, None, cause)) from None
+
+
+def _selected(universe: mda.Universe, selection: str | None) -> mda.AtomGroup:
+    if selection is None:
+        return universe.atoms
+    try:
+        atoms = universe.select_atoms(selection)
+    except (SelectionError, AttributeError, ValueError) as error:
+        raise ValueError(f"--select {quoted(selection)}: {error}") from None
+    if not len(atoms):
+        raise ValueError(f"--select {quoted(selection)} matches no atom")
+    return atoms
+
+
+def _write_with_stock(atoms: mda.AtomGroup, path: str, file_format: str, writer: Any) -> None:
+    if writer is not None and getattr(writer, "multiframe", False) and _is_trajectory(file_format):
+        with writer(path, n_atoms=len(atoms)) as trajectory:
+            for _ in frames(atoms.universe):
+                trajectory.write(atoms)
+    else:
+        atoms.write(path, file_format=file_format)
+
+
+def _is_trajectory(file_format: str) -> bool:
+    """Tell formats that hold nothing but frames from structure formats, which name the atoms."""
+    return get_parser_for(f"file.{file_format}", format=file_format) is MinimalParser

@@ -1,0 +1,103 @@
+"""Opening the files that a command names."""
+
+from __future__ import annotations
+
+import sys
+import warnings
+from collections.abc import Iterable
+from typing import Any
+
+from MDAnalysis import Universe
+from MDAnalysis.core.topology import Topology
+from MDAnalysis.topology.MinimalParser import MinimalParser
+from tqdm import tqdm
+
+from ..errors import FormatError, located
+from ..files import name_of, split_extension
+from ..plugin.base import SystemParser
+from ..plugin.bonds import BONDSParser
+from ..plugin.private import get_parser_for, get_reader_for
+
+
+class _BondsRequired(BONDSParser):
+    def _without_bonds(self, topology: Topology, cause: str) -> None:
+        advice = "give a bonds file with --bonds"
+        raise FormatError(located(name_of(self.filename), None, f"{cause}; {advice}"))
+
+
+class _BondsOptional(BONDSParser):
+    def _without_bonds(self, topology: Topology, cause: str) -> None:
+        if hasattr(topology, "bonds"):
+            if len(topology.bonds):
+                remark = f"{cause}, so its bonds are left out"
+                warnings.warn(located(name_of(self.filename), None, remark), stacklevel=2)
+            topology.del_TopologyAttr(topology.bonds)
+
+
+def parser_for(path: str, topology_format: str | None) -> Any:
+    """Return the parser class of a file that exists."""
+    open(path, "rb").close()  # the system's own words for a missing or unreadable file
+    if topology_format is None and split_extension(path)[1] == ".itp":
+        topology_format = "GMXTOP"
+    try:
+        parser = get_parser_for(path, format=topology_format)
+    except (ValueError, TypeError):
+        parser = None
+    if parser is None or (topology_format and parser is MinimalParser):
+        cause = f"{topology_format} is no topology format"
+        if topology_format is None:
+            cause = "neither its name nor its content tells the format; give it with --from"
+        raise FormatError(located(path, None, cause))
+    return parser
+
+
+def open_universe(
+    path: str, coordinates: str | None, options: dict[str, Any], *, needs_bonds: bool
+) -> Universe:
+    """Open any topology or structure file, with the bonds file that goes with it, if any."""
+    options = dict(options)
+    named_format = options.pop("topology_format", None)
+    parser = parser_for(path, named_format)
+    own_reader = "BONDS"
+    if issubclass(parser, SystemParser):
+        own_reader = parser.format
+    elif named_format and parser is not BONDSParser:
+        if "bonds" in options:
+            cause = f"--bonds needs a {named_format} file with the extension of that format"
+            raise FormatError(located(path, None, cause))
+        own_reader = named_format
+    else:
+        parser = _BondsRequired if needs_bonds else _BondsOptional
+    try:
+        if coordinates is None:
+            return Universe(path, topology_format=parser, format=own_reader, **options)
+        return Universe(path, _coordinates(coordinates), topology_format=parser, **options)
+    except (ValueError, OSError):
+        raise
+    except Exception as error:  # MDAnalysis names no file in these
+        files = " or ".join(filter(None, (path, coordinates)))
+        cause = f"cannot be read; is it truncated or of another format? ({error!r})"
+        raise FormatError(located(files, None, cause)) from error
+
+
+def _coordinates(path: str) -> str:
+    open(path, "rb").close()
+    try:
+        get_reader_for(path)
+    except (ValueError, TypeError):
+        cause = "the extension is not one of a coordinate format, such as .gro, .pdb or .xtc"
+        raise FormatError(located(path, None, cause)) from None
+    return path
+
+
+def has_positions(universe: Universe) -> bool:
+    return hasattr(universe, "trajectory") and universe.trajectory.ts.has_positions
+
+
+def frames(universe: Universe) -> Iterable[Any]:
+    """Go through the trajectory, with a progress bar if that takes a while on a terminal."""
+    if len(universe.trajectory) == 1:
+        return [universe.trajectory.ts]  # iterating would read the file again
+    return tqdm(
+        universe.trajectory, unit="frame", delay=0.5, leave=False, disable=None, file=sys.stderr
+    )

@@ -1,0 +1,40 @@
+"""The histogram that ``check --plot`` draws."""
+
+from __future__ import annotations
+
+import os
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ..files import replacing
+from ..fit import Verdict
+from ..model import Floats
+
+_BINS = 100
+
+
+def plot_lengths(path: str, lengths: Floats, verdict: Verdict, source: str) -> None:
+    figure = Figure(figsize=(7, 4), dpi=150, layout="constrained")
+    axes = figure.subplots()
+    edges = np.linspace(0, 1.05 * lengths.max(initial=1.0), _BINS + 1)
+    for label, chosen, colour in (
+        ("plausible", ~(verdict.in_network | verdict.too_long), "#0072b2"),
+        ("elastic network", verdict.in_network, "#999999"),
+        ("too long", verdict.too_long, "#d55e00"),
+    ):
+        if chosen.any():
+            counts = np.histogram(lengths[chosen], edges)[0]
+            label = f"{label} ({np.count_nonzero(chosen)})"
+            axes.stairs(counts, edges, fill=True, alpha=0.8, color=colour, label=label)
+    if len(lengths):
+        # Logarithmic, or a handful of wrong bonds would vanish beside the right ones.
+        axes.set_yscale("log")
+        axes.set_ylim(bottom=0.5)
+        axes.legend(frameon=False)
+    axes.set_xlim(0, edges[-1])
+    axes.set_xlabel("Greatest length of a bond (Å)")
+    axes.set_ylabel("Bonds")
+    axes.set_title(f"Bond lengths in {os.path.basename(source)}", parse_math=False)
+    with replacing(path) as temporary:
+        figure.savefig(temporary, format=os.path.splitext(path)[1][1:] or "png")
