@@ -12,6 +12,8 @@ from .plugin.elements import guess_elements
 from .plugin.gmxtop import GMXTOPParser
 from .plugin.tpr import TPRParser, TPRReader
 
+__version__ = "0.1.0"
+
 __all__ = [
     "ITP",
     "BONDSParser",

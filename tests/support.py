@@ -34,3 +34,8 @@ def gmx(folder, *arguments):
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     return done.stdout
+
+
+def pairs(universe):
+    """Return the bonds as a set of index pairs."""
+    return set(map(tuple, universe.bonds.indices.tolist()))

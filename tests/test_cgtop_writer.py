@@ -254,15 +254,15 @@ def test_what_cannot_be_a_topology():
         written(build("AA", [(1, 1)]))
     with pytest.raises(ValueError, match="holds an atom twice"):
         written(build("AA").atoms[[0, 0]])
-    with pytest.raises(IndexError, match="0 atoms"):
+    with pytest.raises(IndexError, match="selection is empty"):
         written(build("AA").atoms[:0])
     universe = mda.Universe.empty(2)
+    with pytest.raises(NoDataError, match="has no bonds"):
+        written(universe)
+    universe.add_TopologyAttr("bonds", [])
     with pytest.raises(NoDataError, match="needs atom types"):
         written(universe)
     universe.add_TopologyAttr("types", ["A", "A"])
-    with pytest.raises(NoDataError, match="needs bonds"):
-        written(universe)
-    universe.add_TopologyAttr("bonds", [])
     assert written(universe).endswith("|system 1|1 2|")
 
 

@@ -8,8 +8,8 @@ import re
 import sys
 import warnings
 from collections.abc import Sequence
-from importlib.metadata import version
 
+from .. import __version__
 from ..errors import FormatError
 from . import check, convert, info, run
 from .arguments import BAD_INPUT, PROGRAM, Formatter
@@ -37,7 +37,7 @@ def _parser() -> argparse.ArgumentParser:
         epilog=_EXAMPLES,
         formatter_class=Formatter,
     )
-    parser.add_argument("--version", action="version", version=f"{PROGRAM} {version(PROGRAM)}")
+    parser.add_argument("--version", action="version", version=f"{PROGRAM} {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for module in (info, convert, check, run):
         module.register(commands)

@@ -49,7 +49,7 @@ def parse_structure(source: Source, **kwargs: Any) -> Topology:
         return parse_gro(source)
     with get_parser_for(source)(_as_stock_needs_it(source)) as parser, warnings.catch_warnings():
         if kwargs.get("guess_elements"):
-            warnings.filterwarnings("ignore", "Element information is (missing|absent)")
+            warnings.filterwarnings("ignore", "Element information is|Unknown element  found")
         return parser.parse(**kwargs)
 
 
