@@ -1,0 +1,3 @@
+# conda-forge sets this for its feedstocks; a local build needs it here.
+python_min:
+  - "3.10"
