@@ -169,13 +169,23 @@ def test_lone_itp_gives_each_molecule_type_once(tmp_path):
     assert bonds_of(universe) == {(0, 1), (2, 3)}
 
 
-def test_lone_itp_makes_up_no_mass_or_charge(tmp_path):
-    path = write(tmp_path / "a.itp", MOLECULE.replace("C1 1", "C1 1 0.5"))
-    with pytest.warns(UserWarning, match=r"(masses|charges) of some atoms \(types C\)") as caught:
-        topology = GMXTOPParser(path).parse()
-    assert len(caught) == 2
-    assert np.array_equal(topology.charges.values, [0.5, np.nan], equal_nan=True)
-    assert np.isnan(topology.masses.values).all()
+def test_lone_itp_guesses_masses_from_names_and_makes_up_no_charge(tmp_path):
+    methanol = "1 CH3 1 MOH C1 1 0.3 15.035\n2 opls_154 1 MOH O1 1 -0.7\n3 HO 1 MOH H1 1\n"
+    path = write(tmp_path / "a.itp", "[ moleculetype ]\nM 1\n[ atoms ]\n" + methanol)
+    with pytest.warns(UserWarning) as caught:
+        atoms = mda.Universe(path, topology_format="GMXTOP").atoms
+    masses, charges = (str(w.message) for w in caught if w.category is UserWarning)
+    assert "masses of some atoms (types opls_154, HO), so they are guessed" in masses
+    assert "charges of some atoms (types HO), so they are NaN" in charges
+    assert np.array_equal(atoms.charges, [0.3, -0.7, np.nan], equal_nan=True)
+    assert atoms.masses == pytest.approx([15.035, 15.999, 1.008])
+
+
+@pytest.mark.parametrize("terms", ["", "[ settles ]\n1 1 0.1 0.16\n"])
+def test_atoms_that_a_conditional_hides_point_to_defines(tmp_path, terms):
+    water = "[ moleculetype ]\nSOL 2\n[ atoms ]\n#ifdef _FF\n1 OW 1 SOL OW 1\n#endif\n"
+    with pytest.raises(FormatError, match=r"'SOL' has no atoms.*#ifdef.*defines"):
+        GMXTOPParser(write(tmp_path / "a.itp", water + terms)).parse()
 
 
 def test_top_without_molecules_may_be_truncated(tmp_path):

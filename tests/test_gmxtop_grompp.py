@@ -109,6 +109,53 @@ odd 2
  2 9 5
 """
 
+RESTRAINT_TYPES = """
+[ defaults ]
+1 2
+[ atomtypes ]
+P      6 12.0 0.0 A 0.3 0.1
+Q      6 12.0 0.0 A 0.3 0.1
+R      6 12.0 0.0 A 0.3 0.1
+like P 6 12.0 0.0 A 0.3 0.1
+[ bondtypes ]
+P P 10 0 0 0 1
+P P 10 0 0 0 0 ; the last holds
+P P  1 0.1 100
+Q P 10 0 0 0 0
+Q Q 10 0 0 0 1
+R P 10 0 0 0 0  0 0 0 1
+[ moleculetype ]
+one 1
+[ atoms ]
+1 Q 1 ONE A 1
+[ moleculetype ]
+M 1
+[ atoms ]
+1 P    1 M A 1
+2 like 1 M B 1
+3 Q    1 M C 1
+4 Q    1 M D 1
+5 R    1 M E 1
+6 P    1 M F 1 0 12 Q
+[ bonds ]
+1 2 10
+1 3 10
+3 4 10
+1 5 10
+3 6 10
+2 3 10 0 0 0 1
+2 6  1 0.1 100
+[ system ]
+Restraints
+[ molecules ]
+one 2
+M 2
+[ intermolecular_interactions ]
+[ bonds ]
+1  9 10
+2 11 10
+"""
+
 LIBRARY = """
 #include "{0}.ff/forcefield.itp"
 #include "{0}.ff/{1}.itp"
@@ -173,6 +220,13 @@ def test_oddities(tmp_path):
     text, tpr = grompp(tmp_path, "odd.top")
     assert_agree(text, tpr)
     assert terms(text, "angles") - terms(tpr, "angles") == {(4, 5, 6), (13, 14, 15)}
+
+
+def test_restraints_whose_bond_type_is_zero_are_dropped(tmp_path):
+    (tmp_path / "a.top").write_text(RESTRAINT_TYPES)
+    text, tpr = grompp(tmp_path, "a.top")
+    assert_agree(text, tpr)
+    assert len(text.bonds) == 2 * 5 + 1
 
 
 @pytest.mark.parametrize(

@@ -4,13 +4,19 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping
+from functools import wraps
 from typing import Any
+
+import numpy as np
+from MDAnalysis.core.topology import Topology
+from MDAnalysis.core.topologyattrs import Masses
 
 from ..formats.gmxtop import is_topology, read_system
 from ..formats.gmxtop.includes import Folder
 from ..formats.gmxtop.macros import checked_defines
 from ..model import System
-from .base import SystemParser
+from .base import SystemParser, replace_attr
+from .elements import guess_for, guessed_masses
 from .no_positions import NoPositionsReader
 
 
@@ -36,6 +42,15 @@ class GMXTOPParser(SystemParser):
     format = "GMXTOP"
     _format_hint = staticmethod(is_topology)
     _default_numbering = "gromacs"
+
+    @wraps(SystemParser.parse, assigned=("__doc__",))
+    def parse(self, *args: Any, **kwargs: Any) -> Topology:
+        topology = super().parse(*args, **kwargs)
+        # Left as NaN, they would be guessed from the types: 0 for most, holmium's for "HO".
+        if (unknown := np.isnan(topology.masses.values)).any():
+            masses = np.where(unknown, guessed_masses(guess_for(topology)), topology.masses.values)
+            replace_attr(topology, Masses(masses, guessed=True))
+        return topology
 
     def _read_system(
         self,

@@ -42,6 +42,14 @@ class AtomTypes:
             self._parsed[name] = _parse(*self._rows[name])
         return self._parsed[name]
 
+    def bonded_type(self, name: str) -> str:
+        """Return the name by which ``[ bondtypes ]`` knows the type `name`."""
+        if name not in self._rows:
+            return name
+        rows, row = self._rows[name]
+        words = rows.lines[row].split()
+        return words[1] if atomtype_layout(words)[0] else name
+
 
 def _parse(rows: Rows, row: int) -> AtomType:
     words = rows.lines[row].split()

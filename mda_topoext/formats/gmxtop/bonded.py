@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from itertools import combinations, takewhile
+from itertools import combinations
 
 import numpy as np
 
@@ -13,11 +13,15 @@ from ...model import Ints, Terms
 from ..interactions import Function, Kind, collect_terms
 from .grammar import INTEGER, INTERACTIONS, NUMBER, n_listed_atoms
 from .passages import Rows
+from .restraints import own_parameters_are_zero
 
 #: The other sections of interactions add nothing to a topology, and are not read.
 BONDED_SECTIONS = frozenset(
     section for section, functions in INTERACTIONS.items() if functions[1].kind is not Kind.OTHER
 )
+
+# Water models often list their atoms only if the force field has defined its macro.
+NO_ATOMS = "has no atoms; give it [ atoms ], or if an #ifdef hides them, its macro in defines"
 
 _RESTRAINT_POTENTIAL = INTERACTIONS["bonds"][10]
 _UNCONNECTED_CONSTRAINT = INTERACTIONS["constraints"][2]
@@ -26,10 +30,14 @@ _MIRRORED = {"virtual_sites3": (-3, -4)}
 
 
 class Bonded:
-    """Collects the terms of one molecule type, or those between molecules."""
+    """Collects the terms of one molecule type, or those between molecules.
 
-    def __init__(self, owner: str) -> None:
+    `has_zero_type` tells whether ``[ bondtypes ]`` gives a restraint between two atoms only zeros.
+    """
+
+    def __init__(self, owner: str, has_zero_type: Callable[[Ints], bool]) -> None:
         self._owner = owner
+        self._has_zero_type = has_zero_type
         self._lists: dict[Function, list[Ints]] = {}
 
     def add(self, section: str, rows: Rows, n_atoms: int) -> None:
@@ -47,13 +55,19 @@ class Bonded:
         for number in np.unique(numbers).tolist():
             chosen = np.flatnonzero(numbers == number)
             function = _function(section, number, rows, int(sources[chosen[0]]))
-            if function is _RESTRAINT_POTENTIAL:  # the one bond that grompp drops for being zero
-                chosen = chosen[[not _all_zero(rows.lines[row]) for row in chosen.tolist()]]
+            if function is _RESTRAINT_POTENTIAL:
+                chosen = chosen[[not self._is_zero(rows.lines[i], atoms[i] - 1) for i in chosen]]
             self._lists.setdefault(function, []).append((atoms[chosen] - 1).astype(np.int32))
+
+    def _is_zero(self, restraint: str, atoms: Ints) -> bool:
+        is_zero = own_parameters_are_zero(restraint)
+        return self._has_zero_type(atoms) if is_zero is None else is_zero
 
     def _check_atoms(
         self, rows: Rows, sources: Ints, atoms: Ints, n_atoms: int, distinct: bool
     ) -> None:
+        if not n_atoms:
+            raise rows.error(0, f"{self._owner} {NO_ATOMS}")
         if atoms.min() < 1 or atoms.max() > n_atoms:
             row, column = np.argwhere((atoms < 1) | (atoms > n_atoms))[0]
             raise rows.error(
@@ -138,8 +152,3 @@ def _weighted_sites(rows: Rows) -> Iterator[tuple[int, int, int, int]]:
                 raise rows.error(row, "a weight is missing; with function 3 give one per atom")
         for word in atoms:
             yield row, site, _atom_number(rows, row, word), function
-
-
-def _all_zero(bond: str) -> bool:
-    parameters = list(takewhile(NUMBER.fullmatch, bond.split()[3:]))
-    return bool(parameters) and not any(map(float, parameters))

@@ -13,10 +13,10 @@ import numpy as np
 from ...errors import FormatError, located, quoted
 from ...files import Source, name_of, split_extension
 from ...limits import MAX_ATOMS, count_problem
-from ...model import System
+from ...model import Ints, System
 from .atoms import Atoms, molecule_type, read_atoms
 from .atomtypes import AtomTypes
-from .bonded import BONDED_SECTIONS, Bonded
+from .bonded import BONDED_SECTIONS, NO_ATOMS, Bonded
 from .grammar import (
     INTEGER,
     MOLECULE_SECTIONS,
@@ -29,6 +29,7 @@ from .includes import Folder, Includes, read_file
 from .macros import checked_defines
 from .passages import Passage, Rows
 from .preprocessor import Preprocessor
+from .restraints import RestraintTypes
 
 _COUNT = re.compile(r"\+?([0-9]{1,100})(\.0*)?")
 
@@ -67,11 +68,12 @@ def read_system(
 class _Molecule:
     """A molecule type while it is being read."""
 
-    def __init__(self, name: str, owner: str = "") -> None:
+    def __init__(self, name: str, bonded: Bonded) -> None:
         self.name = name
         self.n_atoms = 0
         self.atoms: list[Atoms] = []
-        self.bonded = Bonded(owner or f"the molecule type {quoted(name)}")
+        self.atom_lines: list[str] = []  # kept only if there are restraint types to look up
+        self.bonded = bonded
 
 
 class _Reader:
@@ -79,9 +81,10 @@ class _Reader:
         self._section = ""  # text before the first section is a banner
         self._seen: dict[str, Heading] = {}
         self._atomtypes = AtomTypes()
+        self._restraint_types = RestraintTypes(self._atomtypes)
         self._molecules: dict[str, _Molecule] = {}
         self._by_lower_name: dict[str, list[_Molecule]] = {}
-        self._intermolecular = _Molecule("", "the system")
+        self._intermolecular = _Molecule("", Bonded("the system", self._has_zero_type))
         # What [ atoms ], [ bonds ] and their like add to.
         self._current: _Molecule | None = None
         self._block_molecules: list[_Molecule] = []
@@ -126,6 +129,24 @@ class _Reader:
     def _read_atomtypes(self, rows: Rows) -> None:
         self._atomtypes.add(rows)
 
+    def _read_bondtypes(self, rows: Rows) -> None:
+        self._restraint_types.add(rows)
+
+    def _has_zero_type(self, atoms: Ints) -> bool:
+        types = self._restraint_types
+        return bool(types) and types.are_zero([self._atom_line(atom) for atom in atoms.tolist()])
+
+    def _atom_line(self, atom: int) -> str:
+        """Return the row in ``[ atoms ]`` of an atom of the current molecule, or of the system."""
+        molecule = self._current
+        if molecule is self._intermolecular:
+            for molecule, count in zip(self._block_molecules, self._block_counts, strict=True):
+                if atom < count * molecule.n_atoms:
+                    break
+                atom -= count * molecule.n_atoms
+        assert molecule is not None
+        return molecule.atom_lines[atom % molecule.n_atoms]
+
     def _read_moleculetype(self, rows: Rows) -> None:
         for row, line in enumerate(rows.lines):
             name, *rest = line.split()
@@ -134,13 +155,16 @@ class _Reader:
             if name in self._molecules:
                 cause = f"the molecule type {quoted(name)} is defined again; rename or remove one"
                 raise rows.error(row, cause)
-            self._current = self._molecules[name] = _Molecule(name)
+            bonded = Bonded(f"the molecule type {quoted(name)}", self._has_zero_type)
+            self._current = self._molecules[name] = _Molecule(name, bonded)
             self._by_lower_name.setdefault(name.lower(), []).append(self._current)
 
     def _read_atoms(self, rows: Rows) -> None:
         assert self._current is not None
         self._current.atoms.append(read_atoms(rows, self._current.n_atoms, self._atomtypes))
         self._current.n_atoms += len(rows.lines)
+        if self._restraint_types:
+            self._current.atom_lines += rows.lines
 
     def _read_bonded(self, rows: Rows) -> None:
         assert self._current is not None
@@ -159,7 +183,7 @@ class _Reader:
             # As in grompp, a section such as [ bonds ] that follows adds to this molecule type.
             self._current = self._molecules.get(name) or self._by_any_case(name, rows, row)
             if not self._current.n_atoms:
-                raise rows.error(row, "the molecule type has no atoms; give it [ atoms ]")
+                raise rows.error(row, f"the molecule type {NO_ATOMS}")
             self._add_block(self._current, int(count[1]))
             if self._intermolecular.n_atoms > MAX_ATOMS:
                 raise rows.error(row, str(count_problem(self._intermolecular.n_atoms)))
@@ -167,6 +191,7 @@ class _Reader:
     _READERS: ClassVar[dict[str, Callable[[_Reader, Rows], None]]] = {
         "defaults": _read_defaults,
         "atomtypes": _read_atomtypes,
+        "bondtypes": _read_bondtypes,
         "moleculetype": _read_moleculetype,
         "atoms": _read_atoms,
         **dict.fromkeys(BONDED_SECTIONS, _read_bonded),
@@ -218,7 +243,7 @@ class _Reader:
             raise FormatError(located(filename, None, cause))
         for molecule in self._molecules.values():
             if not molecule.n_atoms:
-                cause = f"the molecule type {quoted(molecule.name)} has no atoms; give it [ atoms ]"
+                cause = f"the molecule type {quoted(molecule.name)} {NO_ATOMS}"
                 raise FormatError(located(filename, None, cause))
             self._add_block(molecule, 1)
         if "system" in self._seen or split_extension(source)[1] == ".top":
@@ -228,7 +253,7 @@ class _Reader:
 
 def _warn_of_unknown(system: System, filename: str) -> None:
     """Name the undefined atom types that leave a mass or a charge open."""
-    for column, then in (("masses", ", which MDAnalysis may replace by guesses"), ("charges", "")):
+    for column, then in (("masses", "guessed from the atom names"), ("charges", "NaN")):
         types: dict[str, None] = {}
         for molecule in system.molecule_types:
             unknown = np.flatnonzero(np.isnan(getattr(molecule, column)))
@@ -237,6 +262,6 @@ def _warn_of_unknown(system: System, filename: str) -> None:
             shown = ", ".join(list(types)[:5]) + (", ..." if len(types) > 5 else "")
             cause = (
                 f"neither [ atoms ] nor [ atomtypes ] gives the {column} of some atoms (types "
-                f"{shown}), so they are NaN{then}; read a .top that includes the force field"
+                f"{shown}), so they are {then}; read a .top that includes the force field"
             )
             warnings.warn(located(filename, None, cause), stacklevel=3)
