@@ -13,23 +13,40 @@ from numpy.typing import NDArray
 from .arrays import first_of_each_row, ranges, starts
 from .model import Ints, Labels, System, no_rows
 
+# Filling block by block needs no index array, but costs a Python step for each block.
+_ITEMS_PER_BLOCK_FOR_LOOP = 1000
+
 
 class Tiling:
     """Repeats what each molecule type has `sizes[type]` of (atoms, residues or bonds)."""
 
     def __init__(self, system: System, sizes: Sequence[int]) -> None:
+        self._types, self._counts = system.block_types, system.block_counts
         self._type_sizes = np.array(sizes, dtype=np.intp)
-        self._molecule_types = np.repeat(system.block_types, system.block_counts)
-        self._molecule_sizes = self._type_sizes[self._molecule_types]
-        self._block_sizes = self._type_sizes[system.block_types] * system.block_counts
+        self._block_sizes = self._type_sizes[self._types] * self._counts
 
     def __len__(self) -> int:
         return int(self._block_sizes.sum())
 
     @cached_property
+    def _molecule_sizes(self) -> Ints:
+        return np.repeat(self._type_sizes[self._types], self._counts)
+
+    @cached_property
     def _source(self) -> Ints:
         """For each item, its place in the types' joined columns."""
-        return ranges(starts(self._type_sizes)[self._molecule_types], self._molecule_sizes)
+        firsts = np.repeat(starts(self._type_sizes)[self._types], self._counts)
+        return ranges(firsts, self._molecule_sizes)
+
+    def _tiled(self, joined: NDArray[Any]) -> NDArray[Any]:
+        if len(self._types) * _ITEMS_PER_BLOCK_FOR_LOOP > len(self):
+            return joined.take(self._source, axis=0)
+        tiled = np.empty((len(self), *joined.shape[1:]), dtype=joined.dtype)
+        per_type = np.split(joined, np.cumsum(self._type_sizes)[:-1])
+        blocks = np.split(tiled, np.cumsum(self._block_sizes)[:-1])
+        for block, kind, count in zip(blocks, self._types, self._counts, strict=True):
+            block.reshape(count, *per_type[kind].shape)[...] = per_type[kind]
+        return tiled
 
     def molecule_starts(self) -> Ints:
         return starts(self._molecule_sizes)
@@ -44,11 +61,11 @@ class Tiling:
 
     def column(self, columns: Sequence[NDArray[Any]], dtype: type) -> NDArray[Any]:
         """Tile one column per molecule type."""
-        return np.concatenate(columns, dtype=dtype).take(self._source, axis=0)
+        return self._tiled(np.concatenate(columns, dtype=dtype))
 
     def labels(self, columns: Sequence[Labels]) -> Labels:
         joined = Labels.join(columns)
-        return Labels(joined.codes.astype(np.intp).take(self._source), joined.words)
+        return Labels(self._tiled(joined.codes.astype(np.intp)), joined.words)
 
 
 @dataclass(frozen=True, eq=False)
