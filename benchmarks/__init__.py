@@ -1,0 +1,1 @@
+"""Speed and memory beside stock MDAnalysis and other readers. Run with ``make bench``."""
