@@ -175,6 +175,23 @@ def test_defines_choose_the_active_lines(path, value, active):
     assert ("position_restraints" in ITP(path, POSRES=value).header.moleculetype.sections) is active
 
 
+def test_a_force_constant_of_zero_is_a_value(path):
+    assert "  1 1 0.0 0.0 0 ;" in str(ITP(path, POSRES=True, FORCE=0.0))
+
+
+def test_only_the_specified_names_are_public(itp):
+    def public(thing):
+        return {name for name in dir(thing) if name[0] != "_" and name not in thing.sections}
+
+    tree = {"sections", "walk_sections"}
+    file = {"moleculetypes", "read", "parse", "write", "contains_preprocessor_constructs"}
+    section, molecule = tree | {"data", "section"}, itp.header.moleculetype
+    assert public(itp) == tree | file
+    assert public(itp.header) == section
+    assert public(molecule) == section | {"set_moleculename"}
+    assert public(molecule.atoms) == section | {"dtypes", "set_data", "set_resname"}
+
+
 def test_read_later_and_again(path):
     itp = ITP()
     assert (dict(itp.sections), itp.moleculetypes, str(itp)) == ({}, {}, "")

@@ -118,7 +118,10 @@ def test_molecule_and_header(itp):
         "- ; Its residue numbers have a gap and an insertion code.",
         "- Protein_chain_B   3",
     ]
-    itp.header.data.append("no comment")
+    itp.header.data.append(["; in a list"])
+    with pytest.raises(FormatError, match="no text"):
+        str(itp)
+    itp.header.data[-1] = "no comment"
     with pytest.raises(FormatError, match="start it with ';'"):
         str(itp)
 
@@ -154,7 +157,98 @@ def test_an_empty_section_can_be_filled():
     itp = parsed("[ pairs ]\n; ai aj\n\n[ bonds ]")
     itp.header.pairs.set_data([(1, 4)])
     itp.header.bonds.set_data([{"ai": 1, "aj": 2, "b0": np.float32(0.1), "kb": 500}])
-    assert str(itp) == "[ pairs ]\n; ai aj\n  1  4\n\n[ bonds ]\n  1  2  1  0.1  500.0"
+    assert str(itp) == "[ pairs ]\n; ai aj\n  1  4  1\n\n[ bonds ]\n  1  2  1  0.1  500.0"
+
+
+def test_a_tuple_may_go_on_with_numbers():
+    itp = parsed("[ angles ]\n1 2 3 ; kept\n[ bonds ]\n")
+    angles = itp.header.angles
+    assert angles.data.func.tolist() == [1]
+    angles.set_data([*angles.data, (2, 3, 4, 2, 109.5, 400), (3, 4, 5, 1, "note")])
+    itp.header.bonds.set_data([(1, 2, 6, 0.5, 100)])
+    assert [line.split() for line in str(itp).splitlines()[1:]] == [
+        ["1", "2", "3", ";", "kept"],
+        ["2", "3", "4", "2", "109.5", "400.0"],
+        ["3", "4", "5", "1", ";", "note"],
+        ["[", "bonds", "]"],
+        ["1", "2", "6", "0.5", "100.0"],
+    ]
+
+
+@pytest.mark.parametrize("row", [(7, 8, 1, 0.5), (7, 8, 1, 0.5, ""), {"ai": 7, "aj": 8, "b0": 0.5}])
+def test_a_new_row_inherits_nothing_from_a_removed_one(row):
+    itp = parsed(BONDS.replace("0.30", "0.30 ; about 3 and 4"))
+    bonds = itp.header.bonds
+    bonds.set_data([*bonds.data[:2], row])
+    expected = BONDS.replace("  3 4 1 0.30\n", "").replace("#ifndef", "  7 8 1 0.50\n#ifndef")
+    assert str(itp) == expected
+
+
+def test_a_row_that_is_made_again_keeps_its_place():
+    itp = parsed(BONDS)
+    bonds = itp.header.bonds
+    bonds.set_data([*bonds.data[:2], (3, 4, 1, 0.31)])
+    assert str(itp) == BONDS.replace("0.30", "0.31")
+    bonds.set_data([(1, 2, 1, 0.1), (2, 3, 1, 0.2), (3, 5, 1, 0.3, "c")])
+    assert str(itp) == BONDS.replace("3 4 1 0.30", "3 5 1 0.30 ; c")
+
+
+def test_parameters_that_are_text_cannot_be_garbled():
+    itp = parsed(text := "[ dihedrals ]\n1 2 3 4 9 180 1.5 2\n")
+    data = itp.header.dihedrals.data
+    with pytest.raises(TypeError, match="float"):
+        data.c0 *= 2
+    for word in ("1.51.5", "1,5", "nan"):
+        data.c1 = word
+        with pytest.raises(FormatError, match=f"c1 '{word}' is no number"):
+            str(itp)
+    data.c1 = "1.5"
+    data.c1 = data.c1.astype(float) * 2
+    assert str(itp) == text.replace("1.5", "3.0")
+
+
+def test_names_may_be_bytes_if_they_are_text(itp):
+    molecule = itp.header.moleculetype
+    molecule.set_moleculename(b"LIG")
+    assert set(parsed(str(itp)).moleculetypes["LIG"].atoms.data.resname) == {"LIG"}
+    assert list(itp.moleculetypes) == ["LIG"]
+    molecule.atoms.data.atomname[0] = b"\xff"
+    with pytest.raises(FormatError, match="no text"):
+        str(itp)
+
+
+def test_changes_that_could_not_reach_the_file_are_refused(itp):
+    molecule = itp.header.moleculetype
+    for name in ("name", "atoms"):
+        with pytest.raises(AttributeError, match="would not change the file"):
+            setattr(molecule, name, "X")
+    with pytest.raises(TypeError):
+        del itp.moleculetypes["Protein_chain_B"]
+    molecule.sections["pairs_nb"] = molecule.sections.pop("pairs")
+    with pytest.raises(FormatError, match="new name"):
+        str(itp)
+
+
+MOLECULE = "[ moleculetype ]\nM 1\n[ pairs ]\n1 4 1\n"
+RESTRAINTS = "#ifdef POSRES\n[ position_restraints ]\n1 1 9 9 9\n#endif\n"
+INCLUDED_RESTRAINTS = '#ifdef POSRES\n#include "posre.itp"\n#endif\n'
+
+
+@pytest.mark.parametrize("restraints", [RESTRAINTS, INCLUDED_RESTRAINTS])
+def test_restraints_outlast_the_section_before_them_but_not_their_molecule(restraints):
+    itp = parsed(MOLECULE + restraints)
+    del itp.header.moleculetype.sections["pairs"]
+    assert str(itp) == "[ moleculetype ]\nM 1\n" + restraints
+    del itp.header.sections["moleculetype"]
+    with pytest.raises(FormatError, match=r"without the heading \[ moleculetype \]"):
+        str(itp)
+
+
+def test_an_inactive_heading_holds_only_the_rows_of_its_branch():
+    itp = parsed(MOLECULE + RESTRAINTS + "#ifdef MORE\n2 5 1\n#endif\n")
+    del itp.header.moleculetype.sections["pairs"]
+    with pytest.raises(FormatError, match=r"line 10: without the heading \[ pairs \]"):
+        str(itp)
 
 
 def test_an_array_in_the_old_dtypes_keeps_comments_and_takes_long_names():
@@ -208,6 +302,7 @@ def test_sections_can_be_deleted_but_not_adopted(itp):
         ("charge", np.inf, "finite"),
         ("charge", np.nan, "charge has no value"),
         ("resnr", 1.5, "no whole number"),
+        ("resnr", "1.5", "no whole number"),
     ],
 )
 def test_a_value_that_would_break_its_line_is_refused(itp, tmp_path, column, value, message):
@@ -224,7 +319,9 @@ def test_a_value_that_would_break_its_line_is_refused(itp, tmp_path, column, val
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
-@pytest.mark.parametrize("rows", [[(1,)], [{"ai": 1, "ak": 2}], [(1, 2, 1, "", 0)], ["1 2"]])
+@pytest.mark.parametrize(
+    "rows", [[(1,)], [{"ai": 1, "ak": 2}], [(1, 2, 1, "", 0)], ["1 2"], [(1, 2, 1, 0.3, "c")], [()]]
+)
 def test_rows_that_do_not_fit_are_refused(itp, rows):
     with pytest.raises(FormatError, match=r"\[ pairs \]"):
         itp.header.moleculetype.pairs.set_data(rows)

@@ -5,9 +5,11 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from enum import Enum
 from numbers import Integral, Real
+from typing import NoReturn
 
 from ....errors import quoted
 from ..grammar import INTEGER, INTERACTIONS, NUMBER, atomtype_layout, n_listed_atoms
@@ -15,11 +17,23 @@ from ..grammar import INTEGER, INTERACTIONS, NUMBER, atomtype_layout, n_listed_a
 Value = int | float | str | None
 
 _FIXED_POINT = re.compile(r"[+-]?[0-9]*(?:\.([0-9]{1,30}))?")
+_NUMBER_LIKE = re.compile(r"[+-]?[.,]?[0-9][0-9.,eE+-]*(?<![eE])|[+-]?(?:nan|inf)")
 _ATOM_COLUMNS = ("ai", "aj", "ak", "al", "am")
 
 
 class BadValue(Exception):
     """A value cannot be written; the argument says why."""
+
+
+class Numeral(str):
+    """A parameter that is shown as text. Doubling "180" must not give "180180"."""
+
+    __slots__ = ()
+
+    def __mul__(self, other: object) -> NoReturn:
+        raise TypeError(f"the parameter {self!r} is text; use float() or astype(float) first")
+
+    __rmul__ = __mul__
 
 
 class Type(Enum):
@@ -28,6 +42,7 @@ class Type(Enum):
     WHOLE = "whole"
     REAL = "real"
     NUMBER = "number"  # whole numbers and reals, mixed
+    NUMERAL = "numeral"  # numbers, shown as text
     TEXT = "text"
 
     @property
@@ -37,6 +52,8 @@ class Type(Enum):
     def parsed(self, word: str | None) -> Value:
         if word is None or self is Type.TEXT:
             return word
+        if self is Type.NUMERAL:
+            return Numeral(word)
         if self is not Type.REAL and INTEGER.fullmatch(word):
             return int(word)
         return float(word) if NUMBER.fullmatch(word) else word
@@ -44,7 +61,7 @@ class Type(Enum):
     def word(self, value: object, like: str | None) -> str:
         """Spell a value in full, with as many decimals as the word `like` if that loses none."""
         if isinstance(value, str):
-            return checked_word(value)
+            return self._checked(checked_word(value))
         if isinstance(value, bool) or not isinstance(value, Real) or math.isinf(value):
             raise BadValue(f"{value!r} is neither a finite number nor text; give one of those")
         number = float(str(value))  # through text, or a float32 gains digits that it never had
@@ -58,10 +75,27 @@ class Type(Enum):
                 return word
         return str(value) if isinstance(value, Integral) else repr(number)
 
+    def _checked(self, word: str) -> str:
+        """Text among numbers passes for a macro, unless it is a number gone wrong."""
+        spelling = INTEGER if self is Type.WHOLE else NUMBER
+        if self is not Type.TEXT and _NUMBER_LIKE.fullmatch(word) and not spelling.fullmatch(word):
+            kind = "whole number" if self is Type.WHOLE else "number"
+            raise BadValue(f"{quoted(word)} is no {kind}; give one, or the name of a macro")
+        return word
 
-def checked_word(word: object) -> str:
-    if not isinstance(word, str):
-        raise BadValue(f"{word!r} is no text; give a string")
+
+def as_text(value: object) -> str:
+    """Take bytes as well as strings, since scripts for GromacsWrapper have them."""
+    if isinstance(value, bytes):
+        with suppress(UnicodeDecodeError):
+            return value.decode()
+    if not isinstance(value, str):
+        raise BadValue(f"{value!r} is no text; give a string")
+    return value
+
+
+def checked_word(value: object) -> str:
+    word = as_text(value)
     if word.split() != [word] or re.search("[;\0\ufeff\x1a]", word) or word.endswith("\\"):
         raise BadValue(
             f"{quoted(word)} would break the line; give one word, without ';' or a final backslash"
@@ -69,9 +103,8 @@ def checked_word(word: object) -> str:
     return word
 
 
-def checked_comment(comment: object) -> str:
-    if not isinstance(comment, str):
-        raise BadValue(f"{comment!r} is no text; give a string")
+def checked_comment(value: object) -> str:
+    comment = as_text(value)
     if re.search("[\r\n\0]", comment) or comment.rstrip().endswith("\\"):
         raise BadValue(
             f"{quoted(comment)} would break the line; give one line, without a final backslash"
@@ -94,6 +127,11 @@ class Columns:
     #: The columns that a row may leave out in its middle, and which of them given words do.
     optional: tuple[int, ...] = ()
     absent: Callable[[Sequence[str]], tuple[int, ...]] = _nothing_absent
+
+    @property
+    def n_always_shown(self) -> int:
+        """The required columns, and the function number even if no row has one."""
+        return self.n_required + (self.name(self.n_required) == "func")
 
     def name(self, column: int) -> str:
         if column < len(self.named):
@@ -205,7 +243,7 @@ _COLUMNS = {section: _terms(n_listed_atoms(section), _WHOLE) for section in INTE
     "bonds": _terms(2, _WHOLE, "b0 kb"),
     "constraints": _terms(2, _WHOLE, "b0"),
     "angles": _terms(3, _WHOLE, "theta0 cth"),
-    "dihedrals": _terms(4, _WHOLE, further=_TEXT),  # text, as GromacsWrapper had them
+    "dihedrals": _terms(4, _WHOLE, further=Type.NUMERAL),  # as GromacsWrapper had them
     "settles": _terms(1, _WHOLE, "doh dhh"),
     "virtual_sitesn": _terms(1, _WHOLE, further=Type.NUMBER),
     "exclusions": Columns((("ai", _WHOLE),), 1, _WHOLE),

@@ -107,6 +107,22 @@ class Document:
     def is_include(self, line: int) -> bool:
         return line in self.directives and self.directives[line].name == "include"
 
+    def left_behind(self, lines: Iterable[int], of_molecule: bool) -> Iterator[int]:
+        """Yield the lines that would change their meaning if the active ones among them went.
+
+        Inactive rows under an inactive heading of their own need only their molecule type.
+        """
+        heading: Branch | None = None  # where the last inactive heading stands
+        for line in lines:
+            role, branch = role_of(self.lines[line]), self.branches[line]
+            if role is Role.HEADING:
+                heading = None if self.active[line] else branch
+            elif role is Role.DATA and not self.active[line]:
+                if of_molecule or heading is None or branch[: len(heading)] != heading:
+                    yield line
+            elif of_molecule and self.is_include(line):
+                yield line
+
     def statements(self) -> Iterator[Statement]:
         pending: list[int] = []
         for line, text in enumerate(self.lines):

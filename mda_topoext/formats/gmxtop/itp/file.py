@@ -6,6 +6,7 @@ import io
 from collections import OrderedDict
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from types import MappingProxyType
 from typing import Any
 
 from ....errors import FormatError, located, quoted
@@ -30,16 +31,14 @@ class ITP(Branching):
     preprocess : bool
         As for :meth:`read`.
     **defines
-        Macros that decide which lines are active, such as ``POSRES=True``. A false value leaves
-        the macro undefined.
+        Macros that decide which lines are active, such as ``POSRES=True``, for every file that is
+        read. ``False``, ``None``, ``0`` and ``""`` leave the macro undefined; ``0.0`` is a value.
 
     Attributes
     ----------
     sections : OrderedDict
         Holds ``"header"``, the root of the tree of sections, once a file is read. At every level
         a section is an attribute too: ``itp.header.moleculetype.atoms``.
-    defines : dict
-        The macros given here, which hold for every file that is read.
 
     Raises
     ------
@@ -57,7 +56,7 @@ class ITP(Branching):
         self, filename: Source | None = None, *, preprocess: bool = True, **defines: Any
     ) -> None:
         _macros(defines)
-        self.defines = defines
+        self._defines = defines
         self.sections = OrderedDict()
         self._source: Source | None = None
         self._document = Document("", "<ITP>", {})
@@ -69,13 +68,13 @@ class ITP(Branching):
             self.read(filename, preprocess)
 
     @property
-    def moleculetypes(self) -> dict[str, Moleculetype]:
+    def moleculetypes(self) -> Mapping[str, Moleculetype]:
         """Every molecule type's section by its name, in the order of the file."""
         found: dict[str, Moleculetype] = {}
         for section in self._header.sections.values():
             if isinstance(section, Moleculetype):
                 found.setdefault(section.data["name"], section)
-        return found
+        return MappingProxyType(found)  # removing one here could not reach the file
 
     def read(self, filename: Source | None = None, preprocess: bool = True, **defines: Any) -> None:
         """Read a file in place of the present content, which stays if that fails.
@@ -93,7 +92,7 @@ class ITP(Branching):
         if source is None:
             raise ValueError("no file has been read yet; give a filename")
         text, encoding = decode(read_bytes(source), name_of(source))
-        self._load(text, name_of(source), encoding, self.defines | defines, preprocess)
+        self._load(text, name_of(source), encoding, self._defines | defines, preprocess)
         self._source = source
 
     def parse(self, stream: Any) -> None:
@@ -101,7 +100,7 @@ class ITP(Branching):
         name = str(getattr(stream, "name", "<stream>"))
         content = stream.read() if hasattr(stream, "read") else "".join(_lines_of(stream))
         text, encoding = decode(content.encode() if isinstance(content, str) else content, name)
-        self._load(text, name, encoding, self.defines, preprocess=True)
+        self._load(text, name, encoding, self._defines, preprocess=True)
 
     def _load(
         self, text: str, name: str, encoding: Encoding, defines: Mapping[str, Any], preprocess: bool
@@ -172,8 +171,10 @@ class ITP(Branching):
 
 
 def _macros(defines: Mapping[str, Any]) -> dict[str, str]:
-    """As in GromacsWrapper, 0 and "" leave a macro undefined too."""
-    return checked_defines({name: value for name, value in defines.items() if value})
+    """As in GromacsWrapper, 0 and "" leave a macro undefined too. 0.0 is no switch, but a value."""
+    return checked_defines(
+        {name: value for name, value in defines.items() if value or isinstance(value, float)}
+    )
 
 
 def _lines_of(stream: Any) -> Iterator[str]:

@@ -7,7 +7,7 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from itertools import pairwise
 
-from .records import Record
+from .records import NewComment, Record
 
 
 def match_rows(
@@ -30,15 +30,20 @@ def match_rows(
     everything = range(len(old)), range(len(new))
     pair(lambda record: (id(record.comment), record.values), *everything)
     pair(lambda record: id(record.comment), *everything)
+    has_old_rows = bool(origins)
     pair(lambda record: record.values, *everything)
 
     # Between rows that are known, the others were edited if their number is the same.
-    # If it is not, go by the columns that say which atoms a row is about.
+    # If it is not, or if some were made from scratch beside rows from the data, go by the columns
+    # that say which atoms a row is about: a new row must not inherit a comment or an #ifdef.
     known = [(-1, -1), *((origins[row], row) for row in _in_order(origins)), (len(old), len(new))]
     for (old_before, new_before), (old_after, new_after) in pairwise(known):
         olds = [row for row in range(old_before + 1, old_after) if row not in taken]
         news = [row for row in range(new_before + 1, new_after) if row not in origins]
-        if len(olds) == len(news):
+        some_are_new = has_old_rows and any(
+            isinstance(new[row].comment, NewComment | None) for row in news
+        )
+        if len(olds) == len(news) and not some_are_new:
             origins.update(zip(news, olds, strict=True))
             taken.update(olds)
         else:

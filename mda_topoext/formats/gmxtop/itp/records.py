@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain, count
 from typing import Any
 
 import numpy as np
 
-from .columns import BadValue, Columns, Type, Value
+from .columns import BadValue, Columns, Type, Value, as_text
 
 
 class Comment(str):
@@ -17,6 +18,12 @@ class Comment(str):
 
     That tells which line a row came from after any filtering, sorting and renumbering.
     """
+
+    __slots__ = ()
+
+
+class NewComment(str):
+    """The comment of a row that was made from scratch, and not taken from an array."""
 
     __slots__ = ()
 
@@ -34,7 +41,7 @@ class Record:
         plain = [_plain(value) for value in values]
         while plain and plain[-1] is None:
             plain.pop()
-        return cls(tuple(plain), comment.decode() if isinstance(comment, bytes) else comment)
+        return cls(tuple(plain), as_text(comment) if isinstance(comment, bytes) else comment)
 
     def get(self, column: int) -> Any:
         return self.values[column] if column < len(self.values) else None
@@ -42,7 +49,7 @@ class Record:
 
 def _plain(value: Any) -> Any:
     if isinstance(value, bytes):
-        value = value.decode()
+        value = as_text(value)
     if isinstance(value, str):
         return value or None
     if isinstance(value, float | np.floating) and math.isnan(value):
@@ -66,7 +73,7 @@ class RecordArray(np.recarray):
 def to_array(records: Sequence[Record], columns: Columns) -> RecordArray:
     """Use up the columns from left to right, as far as the longest row reaches."""
     fields = {}
-    for column in range(max([columns.n_required, *(len(record.values) for record in records)])):
+    for column in range(max([columns.n_always_shown, *(len(record.values) for record in records)])):
         values = [record.get(column) for record in records]
         name = columns.name(column)
         if name == "func":
@@ -97,11 +104,13 @@ def from_rows(rows: Iterable[Any], columns: Columns, usual: Sequence[str]) -> li
     indices: dict[str, int] = {}
     records = []
     for row in np.asarray(rows) if isinstance(rows, np.ndarray) else rows:
-        named = _by_name(row, usual)
+        named = _by_name(row, columns, usual)
         comment = None
         if "comment" in named:
             comment = named.pop("comment")
             comment = "" if comment is None else comment
+            if type(comment) is str and not isinstance(row, np.void):
+                comment = NewComment(comment)
         indices.update((name, columns.index(name)) for name in named.keys() - indices.keys())
         values = [None] * (1 + max(indices.values(), default=0))
         for name, value in named.items():
@@ -110,11 +119,17 @@ def from_rows(rows: Iterable[Any], columns: Columns, usual: Sequence[str]) -> li
     return records
 
 
-def _by_name(row: Any, usual: Sequence[str]) -> dict[str, Any]:
+def _by_name(row: Any, columns: Columns, usual: Sequence[str]) -> dict[str, Any]:
     if isinstance(row, Mapping):
         return dict(row)
     if isinstance(row, np.void) and row.dtype.names:
         return {name: row[name] for name in row.dtype.names}
-    if isinstance(row, tuple | list | np.ndarray) and len(row) <= len(usual):
-        return dict(zip(usual, row, strict=False))
+    if isinstance(row, tuple | list | np.ndarray) and len(row):
+        names = [name for name in usual if name != "comment"]
+        if len(row) == len(usual) and isinstance(row[-1], str | bytes | None):
+            return dict(zip(usual, row, strict=True))
+        # What goes beyond the present columns starts new ones, unless it may be a comment.
+        if len(row) <= len(names) or not isinstance(row[-1], str | bytes):
+            further = map(columns.name, count(max(map(columns.index, names), default=-1) + 1))
+            return dict(zip(chain(names, further), row, strict=False))
     raise BadValue(f"{row!r} is no row; give a record, a dict, or a tuple of {', '.join(usual)}")

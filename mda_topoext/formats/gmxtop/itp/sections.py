@@ -13,7 +13,7 @@ from ....errors import quoted
 from ..grammar import section_name
 from .columns import BadValue, checked_comment, checked_word
 from .document import Document, Edits, Role, Statement, role_of
-from .records import Record, RecordArray, from_rows, to_array
+from .records import NewComment, Record, RecordArray, from_rows, to_array
 from .table import Table
 
 Visitor = Callable[[str, "ITPsection"], Any]
@@ -54,19 +54,24 @@ class ITPsection(Branching):
 
     Attributes
     ----------
-    name : str
-        The name in its heading, in the usual spelling.
     sections : OrderedDict
         Its subsections by name. Each is an attribute too.
     """
 
     def __init__(self, name: str, document: Document) -> None:
-        self.name = name
+        self._name = name
         self.sections = OrderedDict()
         self._document = document
         self._statements: list[Statement] = []
         self._lines: list[int] = []  # active or not
-        self._children: list[ITPsection] = []  # as read, whatever becomes of `sections`
+        self._children: dict[str, ITPsection] = {}  # as read, whatever becomes of `sections`
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if not (name.startswith("_") or name in ("sections", "data")):
+            raise AttributeError(
+                f"setting {name!r} would not change the file; edit a section's data"
+            )
+        super().__setattr__(name, value)
 
     def _add(self, statement: Statement) -> None:
         self._statements.append(statement)
@@ -77,29 +82,25 @@ class ITPsection(Branching):
 
     def _edit_tree(self, edits: Edits) -> None:
         self._edit(edits)
-        present = {id(section) for section in self.sections.values()}
-        if not present <= {id(child) for child in self._children}:
+        if any(self._children.get(key) is not section for key, section in self.sections.items()):
             raise self._document.place(self._lines[0] if self._lines else 0).error(
-                f"[ {self.name} ] has got a section from elsewhere; "
+                f"[ {self._name} ] has got a section from elsewhere, or under a new name; "
                 "copy rows with set_data, or write section() to a file that this one includes"
             )
-        for child in self._children:
-            (child._edit_tree if id(child) in present else child._remove)(edits)
+        for key, child in self._children.items():
+            (child._edit_tree if key in self.sections else child._remove)(edits)
 
     def _remove(self, edits: Edits) -> None:
-        document = self._document
-        for line in self._lines:
-            hidden = not document.active[line] and role_of(document.lines[line]) is Role.DATA
-            if hidden or (document.is_include(line) and self._children):
-                raise document.place(line).error(
-                    f"without the heading [ {self.name} ] this line would join another section; "
-                    "keep the section, and empty it with set_data([])"
+        removed = [self, *self._children.values()]
+        for section in removed:
+            for line in self._document.left_behind(section._lines, of_molecule=len(removed) > 1):
+                raise self._document.place(line).error(
+                    f"without the heading [ {self._name} ] this line would join another section; "
+                    "keep the section and empty it with set_data([]), or remove the line first"
                 )
-        for statement in self._statements:
-            if statement.role is not Role.DIRECTIVE:
-                edits.replace(statement, [])
-        for child in self._children:
-            child._remove(edits)
+            for statement in section._statements:
+                if statement.role is not Role.DIRECTIVE:
+                    edits.replace(statement, [])
 
     def section(self) -> str:
         """Return the active lines of this section, without its subsections, as they now are."""
@@ -115,7 +116,7 @@ class ITPsection(Branching):
         By default that gives each section's text. Return an iterator of the results, or with
         ``flat=False`` a list of this section's result and one such list per subsection.
         """
-        own = self.section() if func is None else func(self.name, self)
+        own = self.section() if func is None else func(self._name, self)
         tree = [own, *self._walk(func)]
         return flattened(tree) if flat else tree
 
@@ -126,7 +127,7 @@ class ITPsection(Branching):
         return self.section()
 
     def __repr__(self) -> str:
-        return f"<ITP::{self.name} ({len(self)} entries)>"
+        return f"<ITP::{self._name} ({len(self)} entries)>"
 
 
 class Header(ITPsection):
@@ -153,16 +154,17 @@ class Header(ITPsection):
         old = [statement.text.strip() for statement in self._shown]
         if old == self.data:
             return
-        for tag, start, end, first, last in SequenceMatcher(None, old, self.data).get_opcodes():
+        new = [text if text in old else self._checked(text) for text in self.data]
+        for tag, start, end, first, last in SequenceMatcher(None, old, new).get_opcodes():
             if tag != "equal":
                 for statement in self._shown[start:end]:
                     edits.replace(statement, [])
                 anchor = self._shown[end - 1].lines[-1] if end else -1
-                edits.added_after[anchor] += [self._checked(text) for text in self.data[first:last]]
+                edits.added_after[anchor] += [self._checked(text) for text in new[first:last]]
 
     def _checked(self, text: str) -> str:
         try:
-            if role_of(checked_comment(text)) is not Role.REMARK:
+            if role_of(text := checked_comment(text)) is not Role.REMARK:
                 raise BadValue(f"{quoted(text)} is no comment; start it with ';'")
         except BadValue as error:
             raise self._document.place(0).error(f"in the header, {error}") from None
@@ -210,7 +212,8 @@ class ITPdata(_Tabular):
         ----------
         data
             A structured array, or a list of rows. A row is a record, a dict by column name, or a
-            tuple in the order of the present columns, of which it may leave out the last.
+            tuple in the order of the present columns. A tuple may leave out the last ones, or go
+            on with numbers in place of the comment.
 
         Raises
         ------
@@ -218,9 +221,13 @@ class ITPdata(_Tabular):
             If a row cannot be written. The section then stays as it was.
         """
         records, shown = self._records(data), self._shown()
-        for row, origin in self._table.edit(shown, records, Edits()).items():
-            if records[row].comment is None:
-                records[row] = Record(records[row].values, shown[origin].comment)
+        origins = self._table.edit(shown, records, Edits())
+        for row, record in enumerate(records):  # so that writing finds the same origins
+            if record.comment is None:
+                comment = shown[origins[row]].comment if row in origins else NewComment()
+                records[row] = Record(record.values, comment)
+            elif row in origins and isinstance(record.comment, NewComment):
+                records[row] = Record(record.values, str(record.comment))
         if isinstance(data, np.ndarray) and _holds_any_name(data.dtype):
             self._data = data.view(RecordArray)  # so that later changes to `data` count too
         else:
@@ -253,9 +260,9 @@ class Atoms(ITPdata):
     """``[ atoms ]``."""
 
     def set_resname(self, name: str) -> None:
-        """Give every atom the residue name `name`."""
+        """Give every atom in `data` the residue name `name`."""
         with self._table.refusing():
-            checked_word(name)
+            name = checked_word(name)
         self.data["resname"] = name
 
 
@@ -283,7 +290,7 @@ class Moleculetype(_Tabular):
     def set_moleculename(self, molname: str) -> None:
         """Rename the molecule type, and give all its atoms that residue name."""
         with self._table.refusing(0):
-            self._table.columns.packed([checked_word(molname), "0"])
+            self._table.columns.packed([molname := checked_word(molname), "0"])
         if isinstance(atoms := self.sections.get("atoms"), Atoms):
             atoms.set_resname(molname)
         self.data["name"] = molname

@@ -71,5 +71,5 @@ class _Builder:
 
 def _adopt(parent: ITPsection, key: str, section: ITPsection) -> ITPsection:
     parent.sections[key] = section
-    parent._children.append(section)
+    parent._children[key] = section
     return section
