@@ -59,6 +59,9 @@ Odd 1
  7 site    5 AAA V1     1
  8 site    5 AAA V2     1
  9 plain   6 AAA G      1 0.5abc 99
+10 site    6 AAA V3     1
+[ virtual_sitesn ]
+10 1 1 2 # the middle
 [ bonds ]
  1 2  1 0 0
  1 4 10 0 0 0 0
@@ -102,7 +105,7 @@ Oddities
 [ molecules ]
 ION 1 ignored
 ion 0
-ION 2
+ION 2!no comment
 ion 1
 odd 2
 [ bonds ] ; these go to the molecule type that was listed last
@@ -219,7 +222,7 @@ def test_oddities(tmp_path):
     (tmp_path / "odd.top").write_text(ODDITIES)
     text, tpr = grompp(tmp_path, "odd.top")
     assert_agree(text, tpr)
-    assert terms(text, "angles") - terms(tpr, "angles") == {(4, 5, 6), (13, 14, 15)}
+    assert terms(text, "angles") - terms(tpr, "angles") == {(4, 5, 6), (14, 15, 16)}
 
 
 def test_restraints_whose_bond_type_is_zero_are_dropped(tmp_path):

@@ -11,7 +11,7 @@ import numpy as np
 from ...errors import quoted
 from ...model import Ints, Terms
 from ..interactions import Function, Kind, collect_terms
-from .grammar import INTEGER, INTERACTIONS, NUMBER, n_listed_atoms
+from .grammar import INTEGER, INTERACTIONS, NUMBER, STRAY_COMMENT, n_listed_atoms
 from .passages import Rows
 from .restraints import own_parameters_are_zero
 
@@ -141,7 +141,7 @@ def _atom_number(rows: Rows, row: int, word: str) -> int:
 def _weighted_sites(rows: Rows) -> Iterator[tuple[int, int, int, int]]:
     """Yield row, site, constructing atom and function number for ``[ virtual_sitesn ]``."""
     for row, line in enumerate(rows.lines):
-        words = line.split()
+        words = STRAY_COMMENT.sub("", line).split()
         if len(words) < 3 or not INTEGER.fullmatch(words[1]):
             cause = "the site is incomplete; give its number, a function number and its atoms"
             raise rows.error(row, cause)

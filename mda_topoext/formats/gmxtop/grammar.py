@@ -38,6 +38,8 @@ SECTIONS = (*PARAMETER_SECTIONS, "moleculetype", *MOLECULE_SECTIONS, *SYSTEM_SEC
 #: A number as C's scanf reads one, without its hexadecimal and non-finite forms.
 NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 INTEGER = re.compile(r"[+-]?[0-9]{1,18}")
+#: A comment in another language's style. After a row's last number grompp never gets to it.
+STRAY_COMMENT = re.compile(r"(?:[#!]|//).*")
 
 _BREAK = r"\\[^\S\n]*\n"
 _CONTINUED = re.compile(rf"{_BREAK}(?:[^\n]*{_BREAK})*[^\n]*")

@@ -22,6 +22,7 @@ from .grammar import (
     MOLECULE_SECTIONS,
     PARAMETER_SECTIONS,
     SECTIONS,
+    STRAY_COMMENT,
     Heading,
     split_sections,
 )
@@ -176,7 +177,7 @@ class _Reader:
     def _read_molecules(self, rows: Rows) -> None:
         for row, line in enumerate(rows.lines):
             name, *rest = line.split()
-            count = _COUNT.fullmatch(rest[0]) if rest else None
+            count = _COUNT.fullmatch(STRAY_COMMENT.sub("", rest[0])) if rest else None
             if count is None:
                 cause = "the count is missing or no whole number; give a name and how many copies"
                 raise rows.error(row, cause)
