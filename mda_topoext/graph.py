@@ -34,9 +34,9 @@ class Members:
 class RowIndex:
     """Finds the rows that touch given atoms."""
 
-    def __init__(self, rows: Ints, n_atoms: int) -> None:
+    def __init__(self, rows: Ints) -> None:
         self.rows = rows
-        self._n_atoms = n_atoms
+        self._n_atoms = int(rows.max(initial=-1)) + 1
 
     @cached_property
     def _cells(self) -> Members:
@@ -44,6 +44,7 @@ class RowIndex:
 
     def touching(self, atoms: Ints) -> Ints:
         """Return the numbers, ascending, of the rows that hold any of `atoms`."""
+        atoms = atoms[atoms < self._n_atoms]
         if len(atoms) <= _SCAN_SHARE * len(self.rows):
             found = np.sort(self._cells.of_any(atoms) // self.rows.shape[1])
             return found[changes(found)]

@@ -6,7 +6,7 @@ from typing import Any
 
 from MDAnalysis.coordinates.base import SingleFrameReaderBase
 
-from ..files import Source
+from ..files import Source, is_stream, name_of
 
 
 class NoPositionsReader(SingleFrameReaderBase):
@@ -14,9 +14,12 @@ class NoPositionsReader(SingleFrameReaderBase):
 
     def __init__(self, filename: Source, n_atoms: int | None = None, **kwargs: Any) -> None:
         if n_atoms is None:
-            raise ValueError(f"{filename} holds no coordinates; open it as a topology")
+            raise ValueError(f"{name_of(filename)} holds no coordinates; open it as a topology")
         self.n_atoms = n_atoms  # older MDAnalysis does not keep it
-        super().__init__(filename, n_atoms=n_atoms, **kwargs)
+        # The base class keeps its arguments, and a stream among them could not be pickled.
+        name = name_of(filename) if is_stream(filename) else filename
+        timing = {key: kwargs[key] for key in ("dt", "time_offset") if key in kwargs}
+        super().__init__(name, n_atoms=n_atoms, **timing)
 
     def _read_first_frame(self) -> None:
         self.ts = self._Timestep(self.n_atoms, positions=False, **self._ts_kwargs)

@@ -9,17 +9,19 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 from MDAnalysis import Universe
+from MDAnalysis.coordinates.core import get_reader_for, get_writer_for
 from MDAnalysis.core import topologyattrs
-from MDAnalysis.core._get_readers import get_parser_for, get_reader_for, get_writer_for
 from MDAnalysis.core.groups import Atom, AtomGroup
 from MDAnalysis.core.topology import Topology
 from MDAnalysis.core.topologyobjects import TopologyGroup
+from MDAnalysis.topology.core import get_parser_for
 from numpy.typing import NDArray
 
 from ..arrays import first_of_each_row
@@ -42,23 +44,44 @@ __all__ = [
 _LISTS = ("values", "types", "_guessed", "order")
 
 
-@cache
+def _probe(check: Callable[[], bool]) -> Callable[[], bool]:
+    """Run a check of MDAnalysis's internals once. Any error means that they are not as expected."""
+
+    @cache
+    def outcome() -> bool:
+        try:
+            return check()
+        except Exception:
+            return False
+
+    return outcome
+
+
+@_probe
 def _strings_are_interned() -> bool:
-    expected = {"_guessed", "namedict", "nmidx", "name_lookup", "values"}
-    return set(vars(topologyattrs.Atomnames(["A"]))) == expected
+    attr = topologyattrs.Atomnames(["B", "A", "B"])
+    return (
+        set(vars(attr)) == {"_guessed", "namedict", "nmidx", "name_lookup", "values"}
+        and attr.namedict == {"B": 0, "A": 1}
+        and (attr.nmidx.tolist(), attr.name_lookup.tolist()) == ([0, 1, 0], ["B", "A"])
+    )
 
 
-@cache
+@_probe
 def _connections_are_lists() -> bool:
-    bonds = topologyattrs.Bonds([(0, 1)])
+    bonds = topologyattrs.Bonds([(1, 0)])
     universe = Universe.empty(2)
     group = TopologyGroup(np.array([[0, 1]]), universe)
     return (
-        set(vars(bonds)) == {*_LISTS, "_cache"}
+        vars(bonds)
+        == dict(zip(_LISTS, ([(0, 1)], [None], [False], [None]), strict=True), _cache={})
+        and all(hasattr(bonds, name) for name in ("_add_bonds", "_delete_bonds", "_n_atoms"))
         and set(vars(group))
         == {"btype", "_bix", "_bondtypes", "_guessed", "_order", "_ags", "_u", "_cache"}
-        and all(hasattr(bonds, name) for name in ("_add_bonds", "_delete_bonds", "_n_atoms"))
-        and all(hasattr(owner, "_cache") for owner in (universe, universe.atoms))
+        and set(vars(AtomGroup([0], universe))) == {"_ix", "_u", "_cache"}
+        and isinstance(universe._cache["_valid"], dict)
+        and {"fragindex", "fragment", "fragindices", "fragments"}
+        <= {name for members in bonds.transplants.values() for name, _ in members}
     )
 
 
@@ -118,7 +141,6 @@ class _ArrayBacked:
     """Holds `_rows` until something asks for the stock lists, which are the truth from then on."""
 
     attrname: str
-    top: Topology
     _n_atoms: int
     _cache: dict[str, Any]
     _rows: TiledRows | None = None
@@ -154,12 +176,16 @@ class _ArrayBacked:
                 rows = plain.expand()
                 kept, details = first_of_each_row(rows), None
             else:
-                terms = sorted(set(zip(*(getattr(self, name) for name in _LISTS), strict=False)))
+                terms = list(zip(*(getattr(self, name) for name in _LISTS), strict=False))
+                # Of a repeated term stock shows the least. If one has a type and the other none,
+                # it fails for those atoms alone, so the table as a whole must not.
+                with suppress(TypeError):
+                    terms = sorted(terms)
                 columns = np.array(terms, dtype=object).T
                 rows = np.array(columns[0].tolist(), dtype=np.int32)
                 kept = first_of_each_row(rows)
                 details = (columns[1][kept], columns[2][kept].astype(bool), columns[3][kept])
-            self._cache["table"] = _Table(RowIndex(rows[kept], self.top.n_atoms), details)
+            self._cache["table"] = _Table(RowIndex(rows[kept]), details)
         return self._cache["table"]
 
     def group(self, universe: Universe, found: Ints) -> TopologyGroup:
@@ -211,7 +237,7 @@ class _Fragments:
 
     def __init__(self, universe: Universe, table: _Table) -> None:
         self.table = table
-        self.labels, count = fragment_labels(table.lookup.rows, len(universe.atoms))
+        self.labels, count = fragment_labels(table.lookup.rows, universe._topology.n_atoms)
         self._universe = universe
         self._members = Members(self.labels, count)
         self._groups: list[Any] = [None] * count
@@ -273,7 +299,7 @@ def _transplants(stock: Any, **getters: Callable[[Any], Any]) -> dict[Any, Any]:
 
     getters[f"intra_{stock.attrname}"] = inside
     replaced: dict[Any, Any] = defaultdict(list)
-    for target, members in stock.transplants.items():
+    for target, members in getattr(stock, "transplants", {}).items():
         replaced[target] = [
             (name, property(getters[name], doc=member.__doc__) if name in getters else member)
             for name, member in members
@@ -324,11 +350,18 @@ def set_bonds(universe: Universe, bonds: Ints, keep_old: bool) -> None:
         if kept is None:
             universe.add_bonds(bonds.tolist())
             return
-        rows = replace(kept, loose=np.concatenate([kept.loose, bonds]))
+        # Like add_bonds, list nothing twice: older MDAnalysis deletes only the first of two.
+        both = np.concatenate([kept.expand(), rows.expand()])
+        firsts = first_of_each_row(both)
+        added = both[np.sort(firsts[firsts >= len(kept)])]
+        rows = replace(kept, loose=np.concatenate([kept.loose, added]))
     attr = connection_attr("bonds", rows)
     if old is not None:
         universe.del_TopologyAttr("bonds")
     universe.add_TopologyAttr(attr)
-    # The stock class would otherwise go on serving the old fragments.
-    getattr(universe, "_cache", {}).pop("fragments", None)
-    getattr(universe, "_cache", {}).get("_valid", {}).clear()
+    # The stock class, now or when it returns, would otherwise go on serving the old fragments.
+    if isinstance(attr, ArrayBonds):
+        universe._cache.pop("fragments", None)
+        universe._cache["_valid"].clear()
+    else:
+        universe.add_bonds([])
