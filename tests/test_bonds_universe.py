@@ -138,6 +138,13 @@ def test_structure_reads_the_same_however_it_was_saved(save, extension):
         assert_array_equal(each.trajectory[0].positions, clean.atoms.positions)
 
 
+@pytest.mark.parametrize("codec", ["utf-8", "cp1252"])
+def test_pdb_header_with_a_character_where_stock_cuts(codec):
+    text = f"HEADER{'x' * 59}éé\nTITLE  \xa0\xa0\n{CHAIN}CONECT   10   20\n"
+    u = bonded(write("a.pdb", text.encode(codec)))
+    assert (pairs(u), u.atoms.positions[:, 0].tolist()) == ({(0, 1)}, [1.5, 3.0, 4.5])
+
+
 def test_bonds_file_alone():
     u = mda.Universe("system.bnd")
     assert (len(u.atoms), len(u.copy().atoms.fragments)) == (654, N_MOLECULES)

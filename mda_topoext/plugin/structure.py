@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import re
 import warnings
 from typing import Any
 
@@ -18,6 +19,7 @@ from .private import get_parser_for, get_reader_for
 
 PDB_EXTENSIONS = (".pdb", ".ent")
 _TEXT_EXTENSIONS = (*PDB_EXTENSIONS, ".pqr")
+_REMARK_BEYOND_ASCII = re.compile(r"^(?!ATOM|HETATM).*[^\0-\x7f].*", re.MULTILINE)
 
 
 class _MemoryFile(NamedStream):
@@ -38,9 +40,14 @@ def _as_stock_needs_it(source: Source) -> Source:
     if not data:
         raise FormatError(located(name_of(source), None, "the file is empty; write it again"))
     clean = clean_bytes(data, name_of(source))
-    if clean is data or clean == data.replace(b"\r\n", b"\n"):
+    if clean is data or (data.isascii() and clean == data.replace(b"\r\n", b"\n")):
         return source
-    return _MemoryFile(io.StringIO(clean.decode()), name_of(source))
+    # Stock decodes by locale, and cuts header lines by bytes, even within a character.
+    text = _REMARK_BEYOND_ASCII.sub(
+        lambda line: line[0].encode("ascii", "replace").decode(),
+        clean.decode().replace("\xa0", " "),
+    )
+    return _MemoryFile(io.StringIO(text), name_of(source))
 
 
 def parse_structure(source: Source, **kwargs: Any) -> Topology:
