@@ -1,4 +1,6 @@
+import copy
 import shutil
+import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -26,8 +28,10 @@ def example(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def cli(capsys):
+def cli(capsys, monkeypatch):
     """Run the command, and return its exit status, output and errors."""
+    for name in ("argv", "path", "unraisablehook"):  # the command sets these for its process
+        monkeypatch.setattr(sys, name, copy.copy(getattr(sys, name)))
 
     def run(*words):
         try:

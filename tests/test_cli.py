@@ -137,14 +137,20 @@ def test_convert_replaces_only_with_force(cli):
         (["run", "-m", "no.such.module"], "no.such.module"),
     ],
 )
-def test_bad_input_gets_one_line_and_leaves_nothing(cli, words, message, monkeypatch):
-    monkeypatch.setattr(sys, "path", list(sys.path))
-    monkeypatch.setattr(sys, "argv", [])
+def test_bad_input_gets_one_line_and_leaves_nothing(cli, words, message):
     before = os.listdir()
     status, _, err = cli(*words)
     assert (status, err.count("\n")) == (2, 1)
     assert message in err
     assert os.listdir() == before
+
+
+@pytest.mark.parametrize("size", [5, 3000])
+def test_damaged_trajectory_is_named_without_a_traceback(example, size):
+    (example / "cut.xtc").write_bytes((example / "md.xtc").read_bytes()[:size])
+    done = process("check", "run.tpr", "cut.xtc")
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
+    assert "cut.xtc: cannot be read" in done.stderr
 
 
 TOOL = """#!/usr/bin/env python

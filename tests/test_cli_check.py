@@ -1,6 +1,7 @@
 """The command check: right bonds pass, and bonds that only parse well do not."""
 
 import shutil
+import sys
 from pathlib import Path
 
 import MDAnalysis as mda
@@ -42,6 +43,11 @@ def test_worst_bond_is_named_and_plotted(cli):
     assert "FAILED: 1 of 481 bonds" in out
     red, green, blue = imread("lengths.png")[..., :3].T
     assert ((red > 0.8) & (green < 0.6) & (blue < 0.3)).any()
+
+
+def test_progress_shows_on_a_terminal(cli, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    assert "0/5" in cli("check", "run.tpr", "md.xtc")[2]
 
 
 def test_off_by_one_fails(cli):

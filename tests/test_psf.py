@@ -32,7 +32,7 @@ def test_reads_back(tmp_path, source):
 
 
 def test_long_names_are_shortened_but_stay_different(tmp_path):
-    u, path = mda.Universe(str(ZOO / "zoo.top")), str(tmp_path / "a.psf")
+    u, path = mda.Universe(str(ZOO / "zoo_tpx139.tpr")), str(tmp_path / "a.psf")
     u.atoms[:4].types = ["opls_135", "long_type_other", "two words", ""]
     with pytest.warns(UserWarning, match="of the types are written differently"):
         u.atoms.write(path)
@@ -40,4 +40,10 @@ def test_long_names_are_shortened_but_stay_different(tmp_path):
     assert list(back.atoms.types[[0, 2, 3]]) == ["opls135", "twoword", "X"]
     assert len(set(back.atoms.types)) == len(set(u.atoms.types))
     assert max(map(len, [*back.atoms.types, *back.atoms.names, *back.atoms.segids])) == 7
-    assert [each.insertion_code for each in parmed.load_file(path).residues[:3]] == ["", "", "A"]
+
+
+@pytest.mark.filterwarnings("ignore:.*written differently")
+def test_insertion_codes(tmp_path):
+    mda.Universe(str(ZOO / "zoo.top")).atoms.write(str(tmp_path / "a.psf"))
+    residues = parmed.load_file(str(tmp_path / "a.psf")).residues[:3]
+    assert [(each.number, each.insertion_code) for each in residues] == [(7, ""), (8, ""), (8, "A")]

@@ -10,9 +10,9 @@ import warnings
 from collections.abc import Sequence
 
 from .. import __version__
-from ..errors import FormatError
 from . import check, convert, info, run
 from .arguments import BAD_INPUT, PROGRAM, Formatter
+from .loading import own_error
 
 _INTERRUPTED = 130
 # What MDAnalysis says about attributes that a format lacks is no news to someone converting it.
@@ -62,7 +62,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 0
     except KeyboardInterrupt:
         return _INTERRUPTED
-    except Exception as error:  # on a bad file, MDAnalysis's own readers raise all kinds
+    except Exception as error:  # MDAnalysis's own writers raise all kinds too
+        # A reader that failed to open fails again when it is deleted, with a traceback.
+        sys.unraisablehook = lambda _: None
         print(f"{PROGRAM}: error: {_message(error)}", file=sys.stderr)
         return BAD_INPUT
     for message in dict.fromkeys(" ".join(str(each.message).split()) for each in caught):
@@ -72,10 +74,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _message(error: BaseException) -> str:
-    """Word an error in one line, without the wrapping that ``Universe`` gives to ours."""
-    inner: BaseException | None = error
-    while inner is not None and not isinstance(inner, FormatError):
-        inner = inner.__context__
+    """Word an error in one line."""
+    inner = own_error(error)
     if inner is None and isinstance(error, OSError) and error.filename:
         return f"{error.filename}: {error.strerror}"
     return re.sub(r"\s*\n\s*", " ", str(inner or error)).strip() or type(error).__name__

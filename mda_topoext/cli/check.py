@@ -18,7 +18,7 @@ from ..model import Floats, Ints, Labels
 from ..plugin.elements import guess_for
 from ..plugin.private import labels_of, topology_of
 from .arguments import CHECK_FAILED, FINE, add_command, add_reading_options, reading_options
-from .loading import frames, has_positions, open_universe
+from .loading import frames, has_positions, open_universe, progress
 
 _LINES_SHOWN = 10
 
@@ -40,19 +40,23 @@ def register(commands: Any) -> None:
 def check(arguments: argparse.Namespace) -> int:
     # What a topology itself calls a restraint may have any length. The concerns are listed below.
     options = reading_options(arguments) | {"chemical_bonds_only": True, "guess_elements": False}
-    universe = open_universe(arguments.structure, arguments.trajectory, options, needs_bonds=True)
     source = arguments.trajectory or arguments.structure
-    if not has_positions(universe):
-        cause = "it has no coordinates; name a structure or trajectory after it"
-        raise FormatError(located(source, None, cause))
-    bonds = universe.bonds.indices
-    first_positions = universe.atoms.positions
-    lengths, worst_frames = _greatest_lengths(universe, bonds, source)
-    guess = _guess(universe)
-    limits = length_limits(
-        bonds, first_positions, guess.elements, guess.is_bead, universe.atoms.resindices
-    )
-    verdict = judge(bonds, lengths, limits, len(universe.atoms))
+    with progress(total=2, desc="Reading", unit="step") as bar:
+        universe = open_universe(
+            arguments.structure, arguments.trajectory, options, needs_bonds=True
+        )
+        if not has_positions(universe):
+            cause = "it has no coordinates; name a structure or trajectory after it"
+            raise FormatError(located(source, None, cause))
+        bar.update()
+        bar.set_description("Measuring")
+        atoms, bonds = universe.atoms, universe.bonds.indices
+        lengths, worst_frames = _greatest_lengths(universe, bonds, source)
+        guess = _guess(universe)
+        limits = length_limits(
+            bonds, atoms.positions, guess.elements, guess.is_bead, atoms.resindices
+        )
+        verdict = judge(bonds, lengths, limits, len(atoms))
     if arguments.plot:
         from .plot import plot_lengths  # matplotlib is slow to import
 

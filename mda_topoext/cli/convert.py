@@ -15,7 +15,7 @@ from ..files import replacing, split_extension
 from ..plugin.connections import TopologyWriter
 from ..plugin.private import get_parser_for, get_writer_for
 from .arguments import FINE, add_command, add_reading_options, reading_options
-from .loading import frames, has_positions, open_universe
+from .loading import frames, has_positions, open_universe, progress
 
 _SELECTION_FORMATS = ("NDX", "VMD", "PML", "STR", "SPT")
 
@@ -56,18 +56,22 @@ def convert(arguments: argparse.Namespace) -> int:
     file_format = arguments.to or {"IN": "CGTOP"}.get(extension, extension)
     writer = _writer(output, file_format)
     is_topology = writer is not None and issubclass(writer, TopologyWriter)
-    universe = open_universe(
-        arguments.input, arguments.coordinates, reading_options(arguments), needs_bonds=is_topology
-    )
-    atoms = _selected(universe, arguments.select)
-    if is_topology:
-        writer(output).write(atoms)
-    elif writer is not None and not has_positions(universe):
-        cause = f"it has no coordinates, which {file_format} needs; give them with --coordinates"
-        raise FormatError(located(arguments.input, None, cause))
-    else:
-        with replacing(output) as temporary:
-            _write_with_stock(atoms, temporary, file_format, writer)
+    with progress(total=2, desc="Reading", unit="step") as bar:
+        options = reading_options(arguments)
+        universe = open_universe(
+            arguments.input, arguments.coordinates, options, needs_bonds=is_topology
+        )
+        atoms = _selected(universe, arguments.select)
+        bar.update()
+        bar.set_description("Writing")
+        if is_topology:
+            writer(output).write(atoms)
+        elif writer is not None and not has_positions(universe):
+            cause = f"it has no coordinates, which {file_format} needs; add --coordinates"
+            raise FormatError(located(arguments.input, None, cause))
+        else:
+            with replacing(output) as temporary:
+                _write_with_stock(atoms, temporary, file_format, writer)
     print(f"Wrote {len(atoms)} atoms to {output}")
     return FINE
 

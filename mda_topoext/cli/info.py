@@ -7,7 +7,9 @@ import json
 from typing import Any
 
 import numpy as np
+from MDAnalysis.topology.MinimalParser import MinimalParser
 
+from ..files import split_extension
 from ..formats.bonds import read_bonds
 from ..formats.tpr import read_header
 from ..model import TERM_WIDTHS, MoleculeType, System
@@ -44,6 +46,8 @@ def info(arguments: argparse.Namespace) -> int:
     path, options = arguments.file, reading_options(arguments)
     parser = parser_for(path, options.get("topology_format"))
     name = parser.format if isinstance(parser.format, str) else parser.format[0]
+    if parser is MinimalParser:  # a trajectory
+        name = split_extension(path)[1][1:].upper()
     report: dict[str, Any] = {"file": path, "format": name}
     show = _show_json if arguments.json else _show_text
     if name == "TPR":

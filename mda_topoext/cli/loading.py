@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from MDAnalysis import Universe
@@ -68,36 +68,55 @@ def open_universe(
         own_reader = named_format
     else:
         parser = _BondsRequired if needs_bonds else _BondsOptional
-    try:
-        if coordinates is None:
+    if coordinates is None:
+        with _blaming(path):
             return Universe(path, topology_format=parser, format=own_reader, **options)
-        return Universe(path, _coordinates(coordinates), topology_format=parser, **options)
-    except (ValueError, OSError):
-        raise
-    except Exception as error:  # MDAnalysis names no file in these
-        files = " or ".join(filter(None, (path, coordinates)))
-        cause = f"cannot be read; is it truncated or of another format? ({error!r})"
-        raise FormatError(located(files, None, cause)) from error
+    _check_coordinates(coordinates)
+    with _blaming(f"{path} with {coordinates}"):
+        return Universe(path, coordinates, topology_format=parser, **options)
 
 
-def _coordinates(path: str) -> str:
+@contextmanager
+def _blaming(files: str) -> Iterator[None]:
+    """Name the files in the errors of MDAnalysis's own readers, which are of all kinds."""
+    try:
+        yield
+    except Exception as error:
+        if own_error(error) or getattr(error, "filename", None):
+            raise
+        cause = f"cannot be read ({type(error).__name__}: {error}); check the format and the size"
+        raise FormatError(located(files, None, cause)) from None
+
+
+def own_error(error: BaseException | None) -> FormatError | None:
+    """Find our error behind the wrapping that ``Universe`` gives it."""
+    while error is not None and not isinstance(error, FormatError):
+        error = error.__context__
+    return error
+
+
+def _check_coordinates(path: str) -> None:
     open(path, "rb").close()
     try:
         get_reader_for(path)
     except (ValueError, TypeError):
         cause = "the extension is not one of a coordinate format, such as .gro, .pdb or .xtc"
         raise FormatError(located(path, None, cause)) from None
-    return path
 
 
 def has_positions(universe: Universe) -> bool:
     return hasattr(universe, "trajectory") and universe.trajectory.ts.has_positions
 
 
-def frames(universe: Universe) -> Iterable[Any]:
-    """Go through the trajectory, with a progress bar if that takes a while on a terminal."""
+def progress(items: Any = None, **options: Any) -> Any:
+    """Return a bar that shows only on a terminal, and is gone when the work is done."""
+    return tqdm(items, leave=False, disable=None, **options)
+
+
+def frames(universe: Universe) -> Iterator[Any]:
+    """Go through the trajectory, with a progress bar."""
     if len(universe.trajectory) == 1:
-        return [universe.trajectory.ts]  # iterating would read the file again
-    return tqdm(
-        universe.trajectory, unit="frame", delay=0.5, leave=False, disable=None, file=sys.stderr
-    )
+        yield universe.trajectory.ts  # iterating would read the file again
+        return
+    with _blaming(str(universe.trajectory.filename)):
+        yield from progress(universe.trajectory, unit="frame")
