@@ -263,3 +263,11 @@ def test_changing_a_result_does_not_change_the_bonds(tmp_path):
         u.bonds.indices[:] = 0
         u.atoms[:].fragindices[:] = 0
     assert_alike(seen(ours, groups_of(ours)), seen(stock, groups_of(stock)))
+
+
+def test_fragments_from_before_a_bonds_file_do_not_return_with_the_stock_class(tmp_path):
+    u = from_top(tmp_path, SYSTEM)[1]
+    assert u.atoms.n_fragments == 62 - 36
+    add_bonds_file(u, write_bnd(tmp_path / "new.bnd", [(0, 4)]))
+    u.add_TopologyAttr("bonds", [(0, 1), (0, 2)])
+    assert u.atoms.n_fragments == 62 - 2
