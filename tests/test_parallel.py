@@ -168,3 +168,11 @@ def test_bonds_pickle_as_arrays(tmp_path, use):
     # An object per bond would take at least one instruction of the pickle each.
     assert sum(1 for _ in pickletools.genops(data)) < n_bonds / 10
     np.testing.assert_array_equal(pickle.loads(data).bonds.indices, u.bonds.indices)
+
+
+@pytest.mark.parametrize("files", [("system.gro",), ("system.gro", "md.xtc"), ("topol.top",)])
+def test_bonds_from_a_stream_do_not_hinder_copies(folder, files):
+    keywords = {"topology_format": "BONDS"} if files[0] == "system.gro" else {}
+    with open(folder / "system.bnd") as stream:
+        u = mda.Universe(*(str(folder / name) for name in files), bonds=stream, **keywords)
+    assert len(u.copy().bonds) == len(pickle.loads(pickle.dumps(u)).bonds) == 480

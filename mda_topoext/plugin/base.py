@@ -14,6 +14,7 @@ from ..limits import size_problem
 from ..model import Ints, System
 from ..options import select_terms
 from ..tiling import TiledRows
+from .handover import release_bonds_stream
 from .private import connection_attr
 from .topology import build_topology
 
@@ -73,6 +74,7 @@ class SystemParser(TopologyReaderBase):
         FormatError
             If the file cannot be read as its format demands.
         """
+        release_bonds_stream(bonds)
         chosen = self._default_numbering if numbering is None else numbering
         if chosen not in NUMBERINGS:
             raise ValueError(f"numbering must be 'mdanalysis' or 'gromacs', not {numbering!r}")

@@ -20,6 +20,7 @@ from ..tiling import TiledRows
 from .base import SystemParser, replace_bonds
 from .connections import TopologyWriter, rows_within
 from .guessed import fill_in
+from .handover import release_bonds_stream
 from .no_positions import NoPositionsReader
 from .private import get_parser_for, set_bonds
 from .structure import PDB_EXTENSIONS, open_coordinates, parse_structure
@@ -62,6 +63,7 @@ class BONDSParser(TopologyReaderBase):
         FormatError
             If a file cannot be read as its format demands, or there are no bonds to be had.
         """
+        release_bonds_stream(bonds)
         if _is_bonds_file(self.filename, bonds):
             return _bonds_alone(self.filename, bonds, n_atoms)
         if n_atoms is not None:

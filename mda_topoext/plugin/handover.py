@@ -1,6 +1,6 @@
-"""Passing coordinates from a parser to the reader that the same ``Universe(...)`` call makes.
+"""What a parser passes to the running ``Universe(...)`` call: above all, a reader's coordinates.
 
-MDAnalysis gives the two nothing in common but the file name, and does not tell the parser whether
+MDAnalysis gives parser and reader nothing in common but the file name, and does not say whether
 a reader will follow. A cache by name could go stale, and would hold coordinates that nobody
 collects. So both look up the call stack for the Universe that is being built: its arguments say
 whether the file is wanted again, and what is kept cannot outlive it. Without such a call nothing
@@ -18,7 +18,8 @@ from weakref import WeakKeyDictionary
 from MDAnalysis import Universe
 from MDAnalysis.lib.util import NamedStream
 
-from ..files import Source, is_stream
+from ..files import Source, is_stream, name_of
+from .private import keywords_of
 
 _CONSTRUCTOR = inspect.unwrap(Universe.__init__).__code__
 _offers: WeakKeyDictionary[Universe, tuple[Source, Any]] = WeakKeyDictionary()
@@ -47,6 +48,16 @@ def collect(source: Source) -> Any:
     if universe is None or universe not in _offers or not _same(source, _offers[universe][0]):
         return None
     return _offers.pop(universe)[1]
+
+
+def release_bonds_stream(bonds: Source | None) -> None:
+    """Leave only the name of a ``bonds=`` stream among the keywords of the Universe being built.
+
+    The Universe and its reader keep their keywords, and a stream cannot be copied or pickled.
+    """
+    call = _universe_call()
+    if bonds is not None and is_stream(bonds) and call.get("kwargs", {}).get("bonds") is bonds:
+        call["kwargs"]["bonds"] = keywords_of(call["self"])["bonds"] = name_of(bonds)
 
 
 def _universe_call() -> Mapping[str, Any]:

@@ -34,6 +34,7 @@ __all__ = [
     "get_parser_for",
     "get_reader_for",
     "get_writer_for",
+    "keywords_of",
     "labels_in",
     "labels_of",
     "set_bonds",
@@ -108,6 +109,11 @@ def labels_in(attr: Any) -> Labels:
 
 def topology_of(universe: Universe) -> Topology:
     return universe._topology
+
+
+def keywords_of(universe: Universe) -> dict[str, Any]:
+    """Return the keywords that a Universe keeps, and copies or pickles along with itself."""
+    return getattr(universe, "_kwargs", {})
 
 
 def labels_of(universe: Universe, attrname: str) -> Labels:

@@ -115,7 +115,8 @@ def _open(name: str, data: bytes) -> tuple[Header, Cursor]:
         raise BinaryFormatError(located(name, None, f"the file is empty. {_REPLACE}"))
     if not starts_like_tpr(data):
         cause = (
-            f"this is not a TPR file: it starts with {quoted(data[:24].decode('latin-1'))}. "
+            "this is not a TPR file or cannot be recognized as one: "
+            f"it starts with {quoted(data[:24].decode('latin-1'))}. "
             "Give the file that gmx grompp wrote, or name this one's format"
         )
         raise BinaryFormatError(located(name, "byte 0 (header)", cause))
