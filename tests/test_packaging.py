@@ -52,3 +52,15 @@ def test_only_the_plugin_and_the_command_know_mdanalysis():
             if isinstance(node, ast.Import | ast.ImportFrom):
                 names = [getattr(node, "module", None) or "", *(each.name for each in node.names)]
                 assert not {"MDAnalysis", "plugin", "cli"} & {n.split(".")[0] for n in names}, path
+
+
+@pytest.mark.parametrize("name", ["run.tpr", "topol.top", "top.in"])
+def test_opening_our_formats_imports_no_other_toolkit(name):
+    script = (
+        "import sys, MDAnalysis, mda_topoext.example as example\n"
+        "before = set(sys.modules)\n"
+        f"MDAnalysis.Universe(str(example.FOLDER / {name!r}))\n"
+        "print('parmed' in set(sys.modules) - before)"
+    )
+    done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True)
+    assert done.stdout == "False\n", done.stderr

@@ -14,6 +14,7 @@ from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
 
+import MDAnalysis
 import numpy as np
 from MDAnalysis import Universe
 from MDAnalysis.coordinates.core import get_reader_for, get_writer_for
@@ -30,6 +31,7 @@ from ..model import Ints, Labels
 from ..tiling import TiledRows
 
 __all__ = [
+    "ask_hints_first",
     "connection_attr",
     "get_parser_for",
     "get_reader_for",
@@ -105,6 +107,14 @@ def labels_in(attr: Any) -> Labels:
     if not (_strings_are_interned() and hasattr(attr, "nmidx")):
         return Labels.of(map(str, attr.values))
     return Labels(attr.nmidx, tuple(map(str, attr.name_lookup)))
+
+
+def ask_hints_first(*formats: str) -> None:
+    """Put these formats' hints before stock's, which import ParmEd, RDKit and OpenMM to say no."""
+    for name in ("_PARSER_HINTS", "_READER_HINTS"):
+        hints = getattr(MDAnalysis, name, {})
+        for other in [each for each in hints if each not in formats]:
+            hints[other] = hints.pop(other)
 
 
 def topology_of(universe: Universe) -> Topology:

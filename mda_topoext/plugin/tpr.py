@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextvars import ContextVar
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from MDAnalysis.coordinates.base import SingleFrameReaderBase
 from MDAnalysis.lib.mdamath import triclinic_box
 
 from ..errors import BinaryFormatError
-from ..files import Source, is_stream, name_of
+from ..files import Source, is_stream, name_of, split_extension
 from ..formats.tpr import Tpr, read_tpr
 from ..model import Floats, Frame, System
 from . import handover
@@ -18,6 +19,11 @@ from .base import SystemParser
 
 # MDAnalysis copies a reader by constructing another, which must not go back to the file.
 _being_copied: ContextVar[TPRReader | None] = ContextVar("being_copied", default=None)
+
+
+def _is_named_tpr(thing: Any) -> bool:
+    """Say early what the extension would, which spares the slow hints of other formats."""
+    return isinstance(thing, str | Path) and split_extension(thing)[1] == ".tpr"
 
 
 class TPRParser(SystemParser):
@@ -28,6 +34,7 @@ class TPRParser(SystemParser):
     """
 
     format = "TPR"
+    _format_hint = staticmethod(_is_named_tpr)
     _default_numbering = "mdanalysis"
 
     def _read_system(self, **kwargs: Any) -> System:
@@ -50,6 +57,7 @@ class TPRReader(SingleFrameReaderBase):
     """
 
     format = "TPR"
+    _format_hint = staticmethod(_is_named_tpr)
     units = {"length": "nm", "velocity": "nm/ps"}  # noqa: RUF012
 
     _stored: _Coordinates
