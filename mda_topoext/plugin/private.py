@@ -7,9 +7,10 @@ finds MDAnalysis's internals as they expect them.
 
 from __future__ import annotations
 
+import gc
 from collections import defaultdict
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
@@ -248,6 +249,18 @@ class _ArrayBacked:
         super()._delete_bonds(*args, **kwargs)  # type: ignore[misc]
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Keep the garbage collector from going over millions of new, live objects again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 class _Fragments:
     """The fragments that one table of bonds gives. Each AtomGroup is made when first asked for."""
 
@@ -269,10 +282,14 @@ class _Fragments:
     def groups(self, labels: list[int]) -> tuple[AtomGroup, ...]:
         if missing := [label for label in labels if self._groups[label] is None]:
             kind, universe = type(self._universe.atoms), self._universe
-            for label, ix in zip(missing, self._members.of_each(np.array(missing)), strict=True):
-                # The constructor's checks would take most of the time in a box of water.
-                group = self._groups[label] = object.__new__(kind)
-                vars(group).update(_ix=ix, _u=universe, _cache={})
+            members = self._members.of_each(np.array(missing))
+            with _collector_paused():
+                for label, ix in zip(missing, members, strict=True):
+                    # The constructor's checks would take most of the time in a box of water.
+                    group = self._groups[label] = object.__new__(kind)
+                    object.__setattr__(group, "_ix", ix)
+                    object.__setattr__(group, "_u", universe)
+                    object.__setattr__(group, "_cache", {})
         return tuple(map(self._groups.__getitem__, labels))
 
 
