@@ -203,7 +203,7 @@ def test_alone_it_has_no_positions_but_can_be_copied():
 @pytest.mark.parametrize("name", ["top.in", "cg.top", "topology", "cg.gro", "a.in.gz", "a.bz2"])
 def test_found_by_content(tmp_path, name):
     pack = {".gz": gzip.compress, "bz2": bz2.compress}.get(name[-3:], bytes)
-    (tmp_path / name).write_bytes(pack(b"# made by hand\n\n" + ZOO_CG.read_bytes()))
+    (tmp_path / name).write_bytes(pack(b"# a comment\n\n" + ZOO_CG.read_bytes()))
     assert len(mda.Universe(tmp_path / name).atoms) == 46
 
 

@@ -54,7 +54,7 @@ def owners(atoms, name):
     return atoms.segments if name == "segids" else atoms
 
 
-class Session:
+class Driver:
     """A Universe and the steps that a user takes with it. Each draws its details from `rng`."""
 
     def __init__(self, u, folder):
@@ -170,18 +170,18 @@ class Session:
                 return found.tolist()
 
 
-STEPS = [name for name in vars(Session) if not name.startswith("_")]
+STEPS = [name for name in vars(Driver) if not name.startswith("_")]
 
 
 def follow(pair, folder, steps):
-    sessions = [Session(u, folder) for u in pair]
+    drivers = [Driver(u, folder) for u in pair]
     for name, seed in steps:
-        ours, stock = (getattr(each, name)(np.random.default_rng(seed)) for each in sessions)
+        ours, stock = (getattr(each, name)(np.random.default_rng(seed)) for each in drivers)
         if name == "look":
             assert_alike(ours, stock)
         assert ours == stock, name
     # A step must not reach back to the Universe that a copy was made of.
-    for ours, stock in zip(*(each.left_behind for each in sessions), strict=True):
+    for ours, stock in zip(*(each.left_behind for each in drivers), strict=True):
         assert_alike(seen(*ours), seen(*stock))
 
 

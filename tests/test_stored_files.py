@@ -1,0 +1,34 @@
+"""Files that each release wrote must open, whole, in every later one. Never regenerate them."""
+
+import MDAnalysis as mda
+import pytest
+
+from mda_topoext import ITP
+
+from .support import ROOT, pairs
+
+pytestmark = pytest.mark.parametrize(
+    "folder", sorted((ROOT / "tests" / "data" / "written").iterdir()), ids=lambda path: path.name
+)
+
+# One octanol, one water and one sodium of the packaged example.
+BONDS = {(i, i + 1) for i in range(9)} | {(10, 11), (10, 12)}
+TYPES = ["H", "OA", *["CH2"] * 7, "CH3", "OW", "H", "H", "Na"]
+
+
+def test_bonds(folder):
+    u = mda.Universe(str(folder / "part.bnd"))
+    assert (len(u.atoms), pairs(u)) == (14, BONDS)
+
+
+@pytest.mark.parametrize("name", ["part.in", "part_names.in"])
+def test_cgtop(folder, name):
+    u = mda.Universe(str(folder / name))
+    assert (list(u.atoms.types), pairs(u), len(u.angles), len(u.dihedrals)) == (TYPES, BONDS, 8, 7)
+
+
+def test_itp(folder):
+    molecule = ITP(folder / "octanol.itp", POSRES=True).header.moleculetype
+    assert list(molecule.atoms.data.atomtype) == TYPES[:10]
+    assert list(molecule.atoms.data.charge[:3]) == [0.5, -0.7, 0.265]
+    assert (len(molecule.bonds), len(molecule.position_restraints)) == (9, 1)
