@@ -1,5 +1,6 @@
 """The commands info, convert and run."""
 
+import gzip
 import json
 import os
 import subprocess
@@ -7,6 +8,7 @@ import sys
 from pathlib import Path
 
 import MDAnalysis as mda
+import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
@@ -108,6 +110,42 @@ def test_convert_passes_options_on(cli, flags, n_bonds):
     assert len(mda.Universe("a.txt", topology_format="BONDS").bonds) == n_bonds
 
 
+def test_convert_writes_no_ambiguous_conect_records(cli):
+    universe = mda.Universe.empty(100_002, trajectory=True)
+    universe.atoms.positions = np.ones((100_002, 3))
+    universe.atoms.write("large.xtc")
+    Path("large.bnd").write_text("1 2\n100002\n")
+    status, _, err = cli("convert", "large.bnd", "large.pdb", "--coordinates", "large.xtc")
+    assert status == 0
+    assert "large.pdb: from 100,000 atoms on" in err
+    assert "CONECT" not in Path("large.pdb").read_text()
+
+
+@pytest.mark.parametrize("name", ["index.txt", "INDEX.NDX", "index.ndx.gz"])
+def test_convert_writes_an_index_under_any_name(cli, name):
+    before = set(os.listdir())
+    assert cli("convert", "run.tpr", name, "--to", "ndx", "--select", "index 0 4")[0] == 0
+    assert set(os.listdir()) - before == {name}
+    with (gzip.open if name.endswith(".gz") else open)(name, "rt") as file:
+        assert file.read().split("]")[1].split() == ["1", "5"]
+
+
+@pytest.mark.parametrize("name", ["bonds", "gro"])
+def test_naming_the_format_of_a_structure_keeps_its_bonds_file(cli, name):
+    for flags in ([], ["--bonds", "system.bnd"]):
+        report = json.loads(cli("info", "system.gro", "--from", name, "--json", *flags)[1])
+        assert report["totals"]["bonds"] == 480
+
+
+def test_truncated_trajectory_is_reported(cli):
+    Path("cut.xtc").write_bytes(Path("md.xtc").read_bytes()[:-700])
+    remark = "cut.xtc: it is truncated or damaged; only 4 of its 5 frames"
+    assert remark in cli("convert", "run.tpr", "a.trr", "--coordinates", "cut.xtc")[2]
+    _, out, err = cli("check", "run.tpr", "cut.xtc")
+    assert remark in err
+    assert "480 bonds, 4 frames" in out
+
+
 def test_convert_replaces_only_with_force(cli):
     Path("a.bnd").write_text("old")
     status, _, err = cli("convert", "run.tpr", "a.bnd")
@@ -126,6 +164,8 @@ def test_convert_replaces_only_with_force(cli):
         (["info", BAD / "unknown_molecule.top"], "line 12"),
         (["convert", "run.tpr", "a.what"], "no writer for the format 'WHAT'"),
         (["convert", "run.tpr", "nowhere/a.gro"], "nowhere/a.gro"),
+        (["convert", "run.tpr", "nowhere/a.xtc"], "nowhere/a.xtc: No such file"),
+        (["convert", "run.tpr", "a.xtc.gz"], "XTC cannot be compressed"),
         (["convert", "topol.top", "a.gro"], "--coordinates"),
         (["convert", "run.tpr", "a.gro", "--select", "nonsense"], "--select 'nonsense'"),
         (["convert", "run.tpr", "a.gro", "--select", "name X"], "matches no atom"),

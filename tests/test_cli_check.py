@@ -50,6 +50,17 @@ def test_progress_shows_on_a_terminal(cli, monkeypatch):
     assert "0/5" in cli("check", "run.tpr", "md.xtc")[2]
 
 
+def test_nothing_to_measure_is_not_called_a_fit(cli):
+    universe = mda.Universe("system.gro")
+    universe.atoms.positions = 0
+    universe.atoms.write("zeros.gro")
+    status, _, err = cli("check", "zeros.gro", "--bonds", "system.bnd")
+    assert status == 2
+    assert "zeros.gro: every bond has length 0" in err
+    Path("none.bnd").write_text("# none\n")
+    assert cli("check", "system.gro", "--bonds", "none.bnd")[1].endswith("no bond to check.\n")
+
+
 def test_off_by_one_fails(cli):
     assert cli("check", "system.gro", "--bonds", shifted("system.bnd"))[0] == 1
 

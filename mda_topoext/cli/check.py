@@ -51,7 +51,10 @@ def check(arguments: argparse.Namespace) -> int:
         bar.update()
         bar.set_description("Measuring")
         atoms, bonds = universe.atoms, universe.bonds.indices
-        lengths, worst_frames = _greatest_lengths(universe, bonds, source)
+        lengths, worst_frames, n_frames = _greatest_lengths(universe, bonds, source)
+        if len(bonds) and not lengths.any():
+            cause = "every bond has length 0, so these are no real coordinates; name others"
+            raise FormatError(located(source, None, cause))
         guess = _guess(universe)
         limits = length_limits(
             bonds, atoms.positions, guess.elements, guess.is_bead, atoms.resindices
@@ -62,7 +65,6 @@ def check(arguments: argparse.Namespace) -> int:
 
         plot_lengths(arguments.plot, lengths, verdict, source)
 
-    n_frames = len(universe.trajectory)
     print(f"{len(universe.atoms)} atoms, {len(bonds)} bonds, {_counted(n_frames, 'frame')}")
     if universe.dimensions is None:
         print("There is no box, so the bonds of molecules that are split count as long.")
@@ -82,13 +84,14 @@ def check(arguments: argparse.Namespace) -> int:
             "the bonds belong to this system, and that their numbers are positions from 1."
         )
         return CHECK_FAILED
-    print("\nOK: the bonds fit the coordinates.")
+    print("\nOK: the bonds fit the coordinates." if len(bonds) else "\nThere is no bond to check.")
     return FINE
 
 
-def _greatest_lengths(universe: Universe, bonds: Ints, source: str) -> tuple[Floats, Ints]:
-    """Return each bond's greatest minimum-image length, and the frame that has it."""
+def _greatest_lengths(universe: Universe, bonds: Ints, source: str) -> tuple[Floats, Ints, int]:
+    """Return each bond's greatest minimum-image length, its frame, and the frames read."""
     greatest, where = np.zeros(len(bonds)), np.zeros(len(bonds), dtype=int)
+    number = -1
     for number, frame in enumerate(frames(universe)):
         if not np.isfinite(frame.positions).all():
             cause = "some positions are not numbers; the simulation has blown up"
@@ -97,7 +100,7 @@ def _greatest_lengths(universe: Universe, bonds: Ints, source: str) -> tuple[Flo
         lengths = calc_bonds(*ends, box=frame.dimensions)
         where[lengths > greatest] = number
         np.maximum(greatest, lengths, out=greatest)
-    return greatest, where
+    return greatest, where, number + 1
 
 
 def _guess(universe: Universe) -> elements.Guess:

@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import argparse
 import os
+import tempfile
+import warnings
 from typing import Any
 
 import MDAnalysis as mda
+from MDAnalysis.coordinates.PDB import PDBWriter
 from MDAnalysis.exceptions import SelectionError
 from MDAnalysis.topology.MinimalParser import MinimalParser
 
 from ..errors import FormatError, located, quoted
-from ..files import replacing, split_extension
+from ..files import read_bytes, replacing, split_extension, write_bytes
+from ..plugin.bonds import PDB_NUMBERS_WRAP_AT
 from ..plugin.connections import TopologyWriter
 from ..plugin.private import get_parser_for, get_writer_for
 from .arguments import FINE, add_command, add_reading_options, reading_options
@@ -66,12 +70,13 @@ def convert(arguments: argparse.Namespace) -> int:
         bar.set_description("Writing")
         if is_topology:
             writer(output).write(atoms)
-        elif writer is not None and not has_positions(universe):
+        elif writer is None:
+            _write_selection(atoms, output, file_format)
+        elif not has_positions(universe):
             cause = f"it has no coordinates, which {file_format} needs; add --coordinates"
             raise FormatError(located(arguments.input, None, cause))
         else:
-            with replacing(output) as temporary:
-                _write_with_stock(atoms, temporary, file_format, writer)
+            _write_with_stock(atoms, output, file_format, writer)
     print(f"Wrote {len(atoms)} atoms to {output}")
     return FINE
 
@@ -102,13 +107,37 @@ def _selected(universe: mda.Universe, selection: str | None) -> mda.AtomGroup:
     return atoms
 
 
-def _write_with_stock(atoms: mda.AtomGroup, path: str, file_format: str, writer: Any) -> None:
-    if writer is not None and getattr(writer, "multiframe", False) and _is_trajectory(file_format):
-        with writer(path, n_atoms=len(atoms)) as trajectory:
-            for _ in frames(atoms.universe):
-                trajectory.write(atoms)
-    else:
-        atoms.write(path, file_format=file_format)
+def _write_selection(atoms: mda.AtomGroup, output: str, file_format: str) -> None:
+    # These writers take the format from the extension, and rename a file that has another.
+    with tempfile.TemporaryDirectory() as folder:
+        path = os.path.join(folder, f"selection.{file_format.lower()}")
+        atoms.write(path)
+        write_bytes(output, [read_bytes(path)])
+
+
+def _write_with_stock(atoms: mda.AtomGroup, output: str, file_format: str, writer: Any) -> None:
+    is_trajectory = getattr(writer, "multiframe", False) and _is_trajectory(file_format)
+    if is_trajectory and output.lower().endswith((".gz", ".bz2")):
+        cause = f"{file_format} cannot be compressed; leave out the last extension"
+        raise FormatError(located(output, None, cause))
+    options: dict[str, Any] = {}
+    is_pdb = issubclass(writer, PDBWriter)
+    if is_pdb and len(atoms) >= PDB_NUMBERS_WRAP_AT and hasattr(type(atoms), "bonds"):
+        options["bonds"] = None  # they would be read back as bonds of other atoms
+        remark = (
+            "from 100,000 atoms on, CONECT records cannot tell atoms apart, so the bonds are left "
+            "out; convert to .bnd or .psf as well"
+        )
+        warnings.warn(located(output, None, remark), stacklevel=2)
+    with replacing(output) as temporary:
+        if temporary != output:
+            open(temporary, "wb").close()  # the system's own words for a folder that is missing
+        if is_trajectory:
+            with writer(temporary, n_atoms=len(atoms)) as trajectory:
+                for _ in frames(atoms.universe):
+                    trajectory.write(atoms)
+        else:
+            atoms.write(temporary, file_format=file_format, **options)
 
 
 def _is_trajectory(file_format: str) -> bool:

@@ -14,7 +14,7 @@ from ..formats.bonds import read_bonds
 from ..formats.tpr import read_header
 from ..model import TERM_WIDTHS, MoleculeType, System
 from ..plugin.base import SystemParser, read_system
-from ..plugin.bonds import BONDSParser
+from ..plugin.bonds import BONDSParser, is_bonds_file
 from ..tiling import TiledRows
 from .arguments import FINE, add_command, add_reading_options, reading_options
 from .loading import open_universe, parser_for
@@ -55,7 +55,7 @@ def info(arguments: argparse.Namespace) -> int:
     try:
         if issubclass(parser, SystemParser):
             report |= _system_summary(read_system(parser(path), **options), options.get("bonds"))
-        elif parser is BONDSParser:
+        elif parser is BONDSParser and is_bonds_file(path, None) and "bonds" not in options:
             bonds, n_atoms = read_bonds(path, options.get("n_atoms"))
             report["totals"] = {"atoms": n_atoms, "bonds": TiledRows(bonds).count_distinct()}
         else:

@@ -51,6 +51,13 @@ def parser_for(path: str, topology_format: str | None) -> Any:
     return parser
 
 
+def _parser_by_name(path: str) -> Any:
+    try:
+        return get_parser_for(path)
+    except (ValueError, TypeError):
+        return None
+
+
 def open_universe(
     path: str, coordinates: str | None, options: dict[str, Any], *, needs_bonds: bool
 ) -> Universe:
@@ -61,7 +68,7 @@ def open_universe(
     own_reader = "BONDS"
     if issubclass(parser, SystemParser):
         own_reader = parser.format
-    elif named_format and parser is not BONDSParser:
+    elif parser is not BONDSParser and parser is not _parser_by_name(path):
         if "bonds" in options:
             cause = f"--bonds needs a {named_format} file with the extension of that format"
             raise FormatError(located(path, None, cause))
@@ -118,5 +125,11 @@ def frames(universe: Universe) -> Iterator[Any]:
     if len(universe.trajectory) == 1:
         yield universe.trajectory.ts  # iterating would read the file again
         return
-    with _blaming(str(universe.trajectory.filename)):
-        yield from progress(universe.trajectory, unit="frame")
+    name, n_frames, n_read = str(universe.trajectory.filename), len(universe.trajectory), 0
+    with _blaming(name):
+        for frame in progress(universe.trajectory, unit="frame"):
+            n_read += 1
+            yield frame
+    if n_read < n_frames:  # MDAnalysis stops at an unreadable frame in silence
+        remark = f"it is truncated or damaged; only {n_read} of its {n_frames} frames were read"
+        warnings.warn(located(name, None, remark), stacklevel=2)

@@ -25,7 +25,7 @@ from .no_positions import NoPositionsReader
 from .private import get_parser_for, set_bonds
 from .structure import PDB_EXTENSIONS, open_coordinates, parse_structure
 
-_PDB_NUMBERS_WRAP_AT = 100_000
+PDB_NUMBERS_WRAP_AT = 100_000
 
 
 class BONDSParser(TopologyReaderBase):
@@ -64,7 +64,7 @@ class BONDSParser(TopologyReaderBase):
             If a file cannot be read as its format demands, or there are no bonds to be had.
         """
         release_bonds_stream(bonds)
-        if _is_bonds_file(self.filename, bonds):
+        if is_bonds_file(self.filename, bonds):
             return _bonds_alone(self.filename, bonds, n_atoms)
         if n_atoms is not None:
             kwargs["n_atoms"] = n_atoms
@@ -83,7 +83,7 @@ class BONDSParser(TopologyReaderBase):
         raise FormatError(located(name_of(self.filename), None, f"{cause}; {advice}"))
 
 
-def _is_bonds_file(source: Source, bonds: Source | None) -> bool:
+def is_bonds_file(source: Source, bonds: Source | None) -> bool:
     try:
         return issubclass(get_parser_for(source), BONDSParser)
     except ValueError:
@@ -119,7 +119,7 @@ def _own_bonds_problem(source: Source, topology: Topology) -> str | None:
     if issubclass(get_parser_for(source), SystemParser):
         return None  # these list every bond, so having none is an answer too
     is_pdb = split_extension(source)[1] in PDB_EXTENSIONS
-    if is_pdb and topology.n_atoms >= _PDB_NUMBERS_WRAP_AT:
+    if is_pdb and topology.n_atoms >= PDB_NUMBERS_WRAP_AT:
         return (
             f"it has {topology.n_atoms} atoms, and from 100,000 on the five digits of a CONECT "
             "record cannot tell them apart"
@@ -141,7 +141,7 @@ class BONDSReader(SingleFrameReaderBase):
 
     def __new__(cls, filename: Source, **kwargs: Any) -> Any:
         kwargs.pop("format", None)
-        if _is_bonds_file(filename, None):
+        if is_bonds_file(filename, None):
             return NoPositionsReader(filename, **kwargs)
         return open_coordinates(filename, **kwargs)
 
