@@ -143,14 +143,33 @@ def assert_blames_the_version(message, version):
 
 
 @pytest.mark.parametrize("precision", [4, 8])
-@pytest.mark.parametrize("written_as", [119, 120, 126, 127, 133, 136])
-def test_each_past_change_of_layout_would_be_caught(written_as, precision):
+@pytest.mark.parametrize("written_as", [119, 120, 126])
+def test_layout_from_before_2022_under_a_newer_number_is_caught(written_as, precision):
     data = bytearray(bytes(sample(written_as, precision=precision)))
     data[28:32] = (140).to_bytes(4, "big")
     assert read_header(io.BytesIO(data)).version == 140
     with pytest.raises(FormatError) as caught:
         read(data)
     assert_blames_the_version(str(caught.value), 140)
+
+
+@pytest.mark.parametrize("precision", [4, 8])
+@pytest.mark.parametrize("n_steps", [-5, 0, 1000])
+@pytest.mark.parametrize("written_as", range(127, 140))
+def test_recent_layout_under_a_newer_number_is_read(written_as, n_steps, precision):
+    molecules = [menagerie(written_as), WATER]
+    file = TprFile(written_as, molecules, [(0, 1, False), (1, 2, False)], precision)
+    file.n_steps = n_steps
+    data = bytearray(bytes(file))
+    expected = read(data).system.molecule_types[0].terms
+    data[28:32] = (140).to_bytes(4, "big")
+    with pytest.warns(UserWarning, match="version 140") as caught:
+        tpr = read(data)
+    assert len(caught) == 1
+    assert_array_equal(tpr.frame.positions, positions_of(file.n_atoms))
+    for kind in ("bonds", "angles", "dihedrals", "impropers", "virtual_sites"):
+        found = getattr(tpr.system.molecule_types[0].terms, kind)
+        assert_array_equal(found, getattr(expected, kind))
 
 
 @pytest.mark.parametrize("place", range(len(FUNCTIONS) + 1))

@@ -15,7 +15,7 @@ _BOUNDARY_KINDS = range(-1, 5)
 # Generous bounds, for versions that are yet to come.
 _INTEGRATORS = range(64)
 _SIMULATION_PARTS = range(1, 2**16)
-_STEPS = range(-1, 2**56)
+_STEPS = range(-(2**31), 2**56)  # grompp lets any negative number through
 _FRESH_START = (0, 1)
 
 

@@ -45,6 +45,11 @@ class Since(IntEnum):
 # Development builds gave one number to two layouts: without this function and with it.
 _WITH_AND_WITHOUT = {80: "FBPOSRES", 117: "DENSITYFIT"}
 
+# A branch of GROMACS may raise the number of any release that it started from. These are the
+# versions since GROMACS 2022 that changed the topology, the newest first.
+_CHANGES = {NEWEST_VERSION, *map(int, Since), *(function.since for function in FUNCTIONS)}
+_RECENT_LAYOUTS = sorted((each for each in _CHANGES if each >= Since.NO_THOLE_RFAC), reverse=True)
+
 
 @dataclass(frozen=True)
 class Layout:
@@ -59,6 +64,8 @@ class Layout:
 
 def layouts(version: int, familiar: bool) -> list[Layout]:
     """Return the layouts that a file of this version can have, the likeliest first."""
+    if version > NEWEST_VERSION:
+        return [layout for known in _RECENT_LAYOUTS for layout in layouts(known, familiar=False)]
     usual = {function.name for function in FUNCTIONS if function.since <= version}
     choices = [usual]
     if version in _WITH_AND_WITHOUT:
