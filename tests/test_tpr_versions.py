@@ -193,6 +193,15 @@ def test_new_field_behind_the_topology_never_shifts_the_coordinates(n_steps, pre
         assert_blames_the_version(tpr.frame_problem, 140)
 
 
+@pytest.mark.parametrize("first_step", [0, 5000, 2_500_000])
+@pytest.mark.parametrize("size", [0, 4, 5, 8, 12])
+def test_new_field_is_noticed_in_a_continued_run(size, first_step):
+    options = {"velocities": 0.0, "first_step": first_step, "after_topology": bytes(size)}
+    with pytest.warns(UserWarning, match="version 140"):
+        tpr = read(TprFile(140, [WATER], [(0, 5, False)], **options))
+    assert_array_equal(tpr.frame.positions, None if size else positions_of(15))
+
+
 @pytest.mark.parametrize(
     ("name", "expected"),
     [

@@ -89,6 +89,7 @@ class TprFile:
     velocities: float | None = -1.0  # times the positions
     run_parameters: bool = True
     n_steps: int = 1000
+    first_step: int = 0
     tag: str = "release"
     widened: bool = False
     tag_first: bool | None = None
@@ -158,7 +159,7 @@ class TprFile:
             out.small(1, [0])
             out.data += self.before_integrator
             out.ints(0)
-            out.put("i8" if self.version >= 62 else "i4", [self.n_steps, 0])
+            out.put("i8" if self.version >= 62 else "i4", [self.n_steps, self.first_step])
             out.ints(1, *[0] * 16)
         return bytes(out.data)
 

@@ -16,7 +16,6 @@ _BOUNDARY_KINDS = range(-1, 5)
 _INTEGRATORS = range(64)
 _SIMULATION_PARTS = range(1, 2**16)
 _STEPS = range(-(2**31), 2**56)  # grompp lets any negative number through
-_FRESH_START = (0, 1)
 
 
 def read_box(cursor: Cursor, layout: Layout, contents: Contents) -> Floats | None:
@@ -58,12 +57,14 @@ def check_frame(cursor: Cursor, layout: Layout, contents: Contents, frame: Frame
         return
     # If the run parameters lie further on, velocities of zero pass for those. The simulation part
     # counts from 1, so zeros do not pass for it, but the true number of steps may.
-    _read_start_of_run(cursor, layout)
+    _, part = _read_start_of_run(cursor, layout)
     for shift in range(1, cursor.position - start):
         cursor.position = start + shift
         with suppress(Mismatch):
             _check_boundary_and_integrator(cursor)
-            if _read_start_of_run(cursor, layout) == _FRESH_START:
+            later_step, later_part = _read_start_of_run(cursor, layout)
+            # Nearly every file is part 1, even if it continues from a later step.
+            if later_part == 1 and (later_step == 0 or part != 1):
                 break
     else:
         return
