@@ -42,3 +42,16 @@ def first_of_each_row(rows: Ints) -> Ints:
     ]
     order = np.lexsort(keys[::-1])
     return order[changes(*(key[order] for key in keys))]
+
+
+def lower_end_first(rows: Ints) -> Ints:
+    """Reverse, in place, each term whose first atom is above its last."""
+    backwards = np.flatnonzero(rows[:, 0] > rows[:, -1])
+    rows[backwards] = rows[backwards, ::-1]
+    return rows
+
+
+def unique_terms(rows: Ints) -> Ints:
+    """Sort rows of atom indices and drop repeats, counting a row and its reverse as one."""
+    rows = lower_end_first(rows.astype(np.int32))
+    return rows.take(first_of_each_row(rows), axis=0)

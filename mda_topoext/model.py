@@ -56,6 +56,10 @@ class Labels:
     def take(self, indices: Ints) -> Labels:
         return Labels(self.codes[indices], self.words)
 
+    def is_filled(self) -> NDArray[np.bool_]:
+        """Mark the strings that are not empty."""
+        return np.array(self.words, dtype=bool)[self.codes]
+
     def strings(self) -> NDArray[np.object_]:
         return np.array(self.words, dtype=object)[self.codes]
 

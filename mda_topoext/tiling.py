@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .arrays import first_of_each_row, ranges, starts
+from .arrays import lower_end_first, ranges, starts, unique_terms
 from .model import Ints, Labels, System, no_rows
 
 # Filling block by block needs no index array, but costs a Python step for each block.
@@ -94,19 +94,11 @@ class TiledRows:
             terms = Tiling(self.system, [len(rows) for rows in self.per_type])
             tiled = terms.column(self.per_type, np.int32)
             tiled += terms.per_molecule(atoms.molecule_starts().astype(np.int32))[:, None]
-        rows = np.concatenate([tiled, self.loose], dtype=np.int32)
-        backwards = np.flatnonzero(rows[:, 0] > rows[:, -1])
-        rows[backwards] = rows[backwards, ::-1]
-        return rows
-
-    def distinct(self) -> Ints:
-        """Return the rows of `expand` sorted, and each once."""
-        rows = self.expand()
-        return rows.take(first_of_each_row(rows), axis=0)
+        return lower_end_first(np.concatenate([tiled, self.loose], dtype=np.int32))
 
     def count_distinct(self) -> int:
-        """Count the rows of `distinct` without tiling; loose rows are taken to repeat no others."""
-        count = len(TiledRows(self.loose).distinct())
+        """Count the distinct terms without tiling; loose rows are taken to repeat no others."""
+        count = len(unique_terms(self.loose))
         if self.system:
-            count += self.system.total(len(TiledRows(rows).distinct()) for rows in self.per_type)
+            count += self.system.total(len(unique_terms(rows)) for rows in self.per_type)
         return count

@@ -110,7 +110,7 @@ def _guess(universe: Universe) -> elements.Guess:
         return elements.Guess(Labels.repeat("", len(atoms)), np.zeros(len(atoms), dtype=bool), ())
     if hasattr(type(atoms), "elements"):
         given = labels_of(universe, "elements")
-        is_blank = ~np.array(given.words, dtype=bool)[given.codes]
+        is_blank = ~given.is_filled()
         if hasattr(type(atoms), "moltypes") or not is_blank.any():  # a force field's blanks count
             return elements.Guess(given, is_blank, ())
     return guess_for(topology_of(universe))

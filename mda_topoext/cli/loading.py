@@ -39,10 +39,7 @@ def parser_for(path: str, topology_format: str | None) -> Any:
     open(path, "rb").close()  # the system's own words for a missing or unreadable file
     if topology_format is None and split_extension(path)[1] == ".itp":
         topology_format = "GMXTOP"
-    try:
-        parser = get_parser_for(path, format=topology_format)
-    except (ValueError, TypeError):
-        parser = None
+    parser = _find_parser(path, topology_format)
     if parser is None or (topology_format and parser is MinimalParser):
         cause = f"{topology_format} is no topology format"
         if topology_format is None:
@@ -51,9 +48,9 @@ def parser_for(path: str, topology_format: str | None) -> Any:
     return parser
 
 
-def _parser_by_name(path: str) -> Any:
+def _find_parser(path: str, topology_format: str | None = None) -> Any:
     try:
-        return get_parser_for(path)
+        return get_parser_for(path, format=topology_format)
     except (ValueError, TypeError):
         return None
 
@@ -68,7 +65,7 @@ def open_universe(
     own_reader = "BONDS"
     if issubclass(parser, SystemParser):
         own_reader = parser.format
-    elif parser is not BONDSParser and parser is not _parser_by_name(path):
+    elif parser is not BONDSParser and parser is not _find_parser(path):
         if "bonds" in options:
             cause = f"--bonds needs a {named_format} file with the extension of that format"
             raise FormatError(located(path, None, cause))

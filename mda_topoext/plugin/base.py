@@ -7,6 +7,7 @@ from typing import Any, Literal
 from MDAnalysis.core.topology import Topology
 from MDAnalysis.topology.base import TopologyReaderBase
 
+from ..arrays import unique_terms
 from ..errors import FormatError, located
 from ..files import Source, name_of
 from ..formats.bonds import read_bonds
@@ -29,7 +30,7 @@ def replace_attr(topology: Topology, attr: Any) -> None:
 
 
 def replace_bonds(topology: Topology, bonds: Ints) -> None:
-    replace_attr(topology, connection_attr("bonds", TiledRows(TiledRows(bonds).distinct())))
+    replace_attr(topology, connection_attr("bonds", TiledRows(unique_terms(bonds))))
 
 
 class SystemParser(TopologyReaderBase):

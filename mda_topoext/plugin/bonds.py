@@ -12,11 +12,11 @@ from MDAnalysis.core.topology import Topology
 from MDAnalysis.core.topologyattrs import Atomids
 from MDAnalysis.topology.base import TopologyReaderBase
 
+from ..arrays import unique_terms
 from ..errors import FormatError, located
 from ..files import Source, is_stream, name_of, split_extension
 from ..formats.bonds import read_bonds, write_bonds
 from ..limits import size_problem
-from ..tiling import TiledRows
 from .base import SystemParser, replace_bonds
 from .connections import TopologyWriter, rows_within
 from .guessed import fill_in
@@ -177,4 +177,4 @@ def add_bonds_file(universe: Universe, path: Source, replace: bool = True) -> No
     if not isinstance(universe, Universe):
         raise TypeError(f"add_bonds_file needs a Universe, not {type(universe).__name__}")
     bonds, _ = read_bonds(path, len(universe.atoms))
-    set_bonds(universe, TiledRows(bonds).distinct(), keep_old=not replace)
+    set_bonds(universe, unique_terms(bonds), keep_old=not replace)

@@ -8,9 +8,9 @@ import numpy as np
 from MDAnalysis import AtomGroup, NoDataError, Universe
 from MDAnalysis.coordinates.base import WriterBase
 
+from ..arrays import unique_terms
 from ..files import Source, name_of
 from ..model import TERM_WIDTHS, Ints, no_rows
-from ..tiling import TiledRows
 
 
 def rows_within(atoms: AtomGroup, kind: str) -> Ints:
@@ -26,7 +26,7 @@ def rows_within(atoms: AtomGroup, kind: str) -> Ints:
     position = np.full(len(atoms.universe.atoms), -1, dtype=np.int32)
     position[atoms.ix] = np.arange(len(atoms))
     rows = position[group.indices]
-    return TiledRows(rows[(rows >= 0).all(axis=1)]).distinct()
+    return unique_terms(rows[(rows >= 0).all(axis=1)])
 
 
 class TopologyWriter(WriterBase):

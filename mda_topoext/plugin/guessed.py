@@ -41,7 +41,7 @@ def _fill_in_elements(topology: Topology, filename: str) -> None:
     given = Labels.repeat("", topology.n_atoms)
     if hasattr(topology, "elements"):
         given = labels_in(topology.elements)
-    is_given = np.array(given.words, dtype=bool)[given.codes]
+    is_given = given.is_filled()
     # A file with masses holds a force field, and there a blank means a bead or a virtual site.
     if is_given.all() or (has_masses and is_given.any()):
         return

@@ -74,7 +74,7 @@ def _optional_attrs(kinds: tuple[MoleculeType, ...], atoms: Tiling) -> list[Any]
         if all(column is not None for column in columns):
             found.append(attr(atoms.column(columns, np.float64)))
     elements = atoms.labels([_elements(kind) for kind in kinds]) if _any_elements(kinds) else None
-    if elements is not None and np.array(elements.words, dtype=bool)[elements.codes].any():
+    if elements is not None and elements.is_filled().any():
         found.append(string_attr(attrs.Elements, elements))
     return found
 

@@ -4,17 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import first_of_each_row, starts
+from ...arrays import starts
 from ...model import Ints
 
 # The second number after "mol"
 LISTED, BONDS_ONLY, INFER_ANGLES, INFER_DIHEDRALS = -1, 1, 2, 3
-
-
-def unique_terms(rows: Ints) -> Ints:
-    """Sort rows of site indices and drop repeats, counting a row and its reverse as one."""
-    rows = np.where((rows[:, 0] > rows[:, -1])[:, np.newaxis], rows[:, ::-1], rows)
-    return rows.take(first_of_each_row(rows), axis=0).astype(np.int32, copy=False)
 
 
 def repeats_a_site(rows: Ints) -> Ints:

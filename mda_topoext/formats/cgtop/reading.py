@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import changes
+from ...arrays import changes, unique_terms
 from ...errors import FormatError, located, quoted
 from ...files import Source, name_of
 from ...limits import count_problem, size_problem
@@ -25,7 +25,6 @@ from .inference import (
     LISTED,
     BondGraph,
     repeats_a_site,
-    unique_terms,
 )
 from .lines import COMMENT, NOT_A_NUMBER, Header, Lines
 from .nonbonded import Nonbonded, read_blocks, unknown_type

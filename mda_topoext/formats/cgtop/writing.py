@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...arrays import unique_terms
 from ...errors import FormatError, located, quoted
 from ...files import Source, name_of, write_bytes
 from ...model import Ints, Labels, Terms
@@ -18,7 +19,6 @@ from .inference import (
     LISTED,
     BondGraph,
     repeats_a_site,
-    unique_terms,
 )
 from .lines import COMMENT
 from .molecules import Rows, Template, first_gap, fold, label_molecules
