@@ -5,15 +5,16 @@ Importing the package registers its formats with MDAnalysis. Only the names here
 
 from .errors import FormatError
 from .formats.gmxtop import ITP
-from .plugin import private as _private
-from .plugin import psf as _psf  # noqa: F401  (registers the writer)
-from .plugin.bonds import BONDSParser, add_bonds_file
-from .plugin.cgtop import CGTOPParser
+from .plugin.bond_sources import add_bonds_file
 from .plugin.elements import guess_elements
-from .plugin.gmxtop import GMXTOPParser
-from .plugin.tpr import TPRParser, TPRReader
+from .plugin.formats import psf as _psf  # noqa: F401  (registers the writer)
+from .plugin.formats.bonds import BONDSParser
+from .plugin.formats.cgtop import CGTOPParser
+from .plugin.formats.gmxtop import GMXTOPParser
+from .plugin.formats.tpr import TPRParser, TPRReader
+from .plugin.internals.registry import ask_hints_first as _ask_hints_first
 
-_private.ask_hints_first("TPR", "CGTOP", "GMXTOP")
+_ask_hints_first("TPR", "CGTOP", "GMXTOP")
 
 __version__ = "0.1.0"
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from typing import Any
 
-from ..plugin.base import NUMBERINGS
+from ..plugin.system_parser import NUMBERINGS
 
 PROGRAM = "mda-topoext"
 FINE, CHECK_FAILED, BAD_INPUT = 0, 1, 2

@@ -13,10 +13,11 @@ from MDAnalysis.lib.distances import calc_bonds
 
 from .. import elements
 from ..errors import FormatError, located
-from ..fit import Verdict, judge, length_limits, unbonded
-from ..model import Floats, Ints, Labels
+from ..geometry.bond_lengths import Verdict, judge, length_limits, unbonded
+from ..model.system import Floats, Ints, Labels
 from ..plugin.elements import guess_for
-from ..plugin.private import labels_of, topology_of
+from ..plugin.internals.string_attributes import labels_of
+from ..plugin.internals.universe_state import topology_of
 from .arguments import CHECK_FAILED, FINE, add_command, add_reading_options, reading_options
 from .loading import frames, has_positions, open_universe, progress
 

@@ -14,10 +14,12 @@ from MDAnalysis.exceptions import SelectionError
 from MDAnalysis.topology.MinimalParser import MinimalParser
 
 from ..errors import FormatError, located, quoted
-from ..files import read_bytes, replacing, split_extension, write_bytes
-from ..plugin.bonds import PDB_NUMBERS_WRAP_AT
-from ..plugin.connections import TopologyWriter
-from ..plugin.private import get_parser_for, get_writer_for
+from ..files.reading import read_bytes
+from ..files.sources import split_extension
+from ..files.writing import replacing, write_bytes
+from ..plugin.formats.bonds import PDB_NUMBERS_WRAP_AT
+from ..plugin.internals.registry import get_parser_for, get_writer_for
+from ..plugin.topology_writer import TopologyWriter
 from .arguments import FINE, add_command, add_reading_options, reading_options
 from .loading import frames, has_positions, open_universe, progress
 

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from MDAnalysis.topology.MinimalParser import MinimalParser
 
-from ..files import split_extension
+from ..files.sources import split_extension
 from ..formats.bonds import read_bonds
 from ..formats.tpr import read_header
-from ..model import TERM_WIDTHS, MoleculeType, System
-from ..plugin.base import SystemParser, read_system
-from ..plugin.bonds import BONDSParser, is_bonds_file
-from ..tiling import TiledRows
+from ..model.system import TERM_WIDTHS, MoleculeType, System
+from ..model.tiling import TiledRows
+from ..plugin.formats.bonds import BONDSParser, is_bonds_file
+from ..plugin.system_parser import SystemParser, read_system
 from .arguments import FINE, add_command, add_reading_options, reading_options
 from .loading import open_universe, parser_for
 

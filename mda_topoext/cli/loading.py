@@ -3,34 +3,46 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from MDAnalysis import Universe
 from MDAnalysis.core.topology import Topology
+from MDAnalysis.topology.base import TopologyReaderBase
 from MDAnalysis.topology.MinimalParser import MinimalParser
 from tqdm import tqdm
 
 from ..errors import FormatError, located
-from ..files import name_of, split_extension
-from ..plugin.base import SystemParser
-from ..plugin.bonds import BONDSParser
-from ..plugin.private import get_parser_for, get_reader_for
+from ..files.sources import Source, name_of, split_extension
+from ..plugin.formats.bonds import BONDSParser, read_with_bonds
+from ..plugin.internals.registry import get_parser_for, get_reader_for
+from ..plugin.system_parser import SystemParser
 
 
-class _BondsRequired(BONDSParser):
-    def _without_bonds(self, topology: Topology, cause: str) -> None:
+class _StructureParser(TopologyReaderBase):
+    """``BONDS``, with the command's answer to a structure that has no bonds."""
+
+    without_bonds: Callable[[Source, Topology, str], None]
+
+    def parse(self, **kwargs: Any) -> Topology:
+        return read_with_bonds(self.filename, type(self).without_bonds, **kwargs)
+
+
+class _BondsRequired(_StructureParser):
+    @staticmethod
+    def without_bonds(source: Source, topology: Topology, cause: str) -> None:
         advice = "give a bonds file with --bonds"
-        raise FormatError(located(name_of(self.filename), None, f"{cause}; {advice}"))
+        raise FormatError(located(name_of(source), None, f"{cause}; {advice}"))
 
 
-class _BondsOptional(BONDSParser):
-    def _without_bonds(self, topology: Topology, cause: str) -> None:
+class _BondsOptional(_StructureParser):
+    @staticmethod
+    def without_bonds(source: Source, topology: Topology, cause: str) -> None:
         if hasattr(topology, "bonds"):
             if len(topology.bonds):
                 remark = f"{cause}, so its bonds are left out"
-                warnings.warn(located(name_of(self.filename), None, remark), stacklevel=2)
+                warnings.warn(located(name_of(source), None, remark), stacklevel=2)
             topology.del_TopologyAttr(topology.bonds)
 
 

@@ -7,9 +7,9 @@ import os
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..files import replacing
-from ..fit import Verdict
-from ..model import Floats
+from ..files.writing import replacing
+from ..geometry.bond_lengths import Verdict
+from ..model.system import Floats
 
 _BINS = 100
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model import Ints, Labels
+from ..model.system import Ints, Labels
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model import Ints, Labels
+from ..model.system import Ints, Labels
 
 _CONCERNS_SHOWN = 3
 

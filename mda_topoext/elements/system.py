@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..model import Ints, Labels
+from ..model.system import Ints, Labels
 from .distinct import Residue, distinct_residues
 from .residues import judge
 from .result import Concern, Guess

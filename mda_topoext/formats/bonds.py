@@ -6,12 +6,14 @@ import re
 
 import numpy as np
 
-from ..arrays import changes
 from ..errors import FormatError, located, quoted
-from ..files import Source, name_of, write_bytes
-from ..limits import MAX_ATOMS, size_problem
-from ..model import Ints
-from ..textio import read_text
+from ..files.limits import MAX_ATOMS, size_problem
+from ..files.reading import refuse_empty
+from ..files.sources import Source, name_of
+from ..files.text import read_text
+from ..files.writing import write_bytes
+from ..model.arrays import changes
+from ..model.system import Ints
 
 _COMMENT = re.compile(r"#[^\n]*")
 _PLUS_SIGN = re.compile(r"(?<!\S)\+(?=[0-9])")
@@ -31,8 +33,7 @@ def read_bonds(source: Source, n_atoms: int | None = None) -> tuple[Ints, int]:
     """
     filename = name_of(source)
     text = read_text(source)
-    if not text:
-        raise FormatError(located(filename, None, "the bonds file is empty; write it again"))
+    refuse_empty(text, filename, blank_too=False)  # blank lines say that nothing is bonded
     tokens = _tokens(text, filename)
     is_number = tokens != _LINE_START
     numbers = tokens[is_number]

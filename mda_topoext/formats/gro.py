@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import FormatError, located, quoted
-from ..model import Floats, Ints, Labels
+from ..files.reading import refuse_empty
+from ..model.system import Floats, Ints, Labels
 
 Characters = NDArray[np.uint8]
 
@@ -37,8 +38,7 @@ class GroFile:
 
     def __init__(self, data: bytes, filename: str) -> None:
         self._data, self._filename = data, filename
-        if not data:
-            raise FormatError(located(filename, None, "the file is empty; write it again"))
+        refuse_empty(data, filename)
         count_start = data.find(b"\n") + 1
         self._start = data.find(b"\n", count_start) + 1
         if not self._start:

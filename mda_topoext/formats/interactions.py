@@ -8,7 +8,7 @@ from enum import Enum, auto
 
 import numpy as np
 
-from ..model import Ints, Terms, no_rows
+from ..model.system import Ints, Terms, no_rows
 
 
 class Kind(Enum):

@@ -13,8 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import located
-from ..files import Source, name_of, write_bytes
-from ..model import Floats, Ints, Labels, Terms
+from ..files.sources import Source, name_of
+from ..files.writing import write_bytes
+from ..model.system import Floats, Ints, Labels, Terms
 
 _LONGEST_WORD = 7  # VMD gives up at a longer one
 _FITS = re.compile(rf"[!-~]{{1,{_LONGEST_WORD}}}")

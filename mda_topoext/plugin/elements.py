@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 
 from .. import elements
 from ..elements import Concern, Guess
-from ..model import Labels
-from .private import labels_in, topology_of
-from .tables import tables
+from ..model.system import Labels
+from .internals.string_attributes import labels_in
+from .internals.universe_state import topology_of
+from .stock_guesses import tables
 
 #: The mass of a regular Martini bead, which stands for four water molecules.
 BEAD_MASS = 72.0

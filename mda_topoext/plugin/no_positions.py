@@ -6,7 +6,7 @@ from typing import Any
 
 from MDAnalysis.coordinates.base import SingleFrameReaderBase
 
-from ..files import Source, is_stream, name_of
+from ..files.sources import Source, is_stream, name_of
 
 
 class NoPositionsReader(SingleFrameReaderBase):

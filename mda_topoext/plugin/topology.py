@@ -8,12 +8,25 @@ import numpy as np
 from MDAnalysis.core import topologyattrs as attrs
 from MDAnalysis.core.topology import Topology
 
-from ..model import TERM_WIDTHS, Ints, Labels, MoleculeType, System
-from ..tiling import TiledRows, Tiling
-from .private import connection_attr, string_attr
-from .tables import tables
+from ..model.arrays import unique_terms
+from ..model.system import TERM_WIDTHS, Ints, Labels, MoleculeType, System
+from ..model.tiling import TiledRows, Tiling
+from .internals.string_attributes import string_attr
+from .internals.term_attributes import connection_attr
+from .stock_guesses import tables
 
 _CHAIN_PREFIX = "Protein_chain_"
+
+
+def replace_attr(topology: Topology, attr: Any) -> None:
+    """Add an attribute in the place of the one with its name, if there is one."""
+    if hasattr(topology, attr.attrname):
+        topology.del_TopologyAttr(getattr(topology, attr.attrname))
+    topology.add_TopologyAttr(attr)
+
+
+def replace_bonds(topology: Topology, bonds: Ints) -> None:
+    replace_attr(topology, connection_attr("bonds", TiledRows(unique_terms(bonds))))
 
 
 def build_topology(system: System, *, gromacs_numbering: bool, first_resid: int) -> Topology:

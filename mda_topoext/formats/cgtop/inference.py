@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import starts
-from ...model import Ints
+from ...model.arrays import starts
+from ...model.system import Ints
 
 # The second number after "mol"
 LISTED, BONDS_ONLY, INFER_ANGLES, INFER_DIHEDRALS = -1, 1, 2, 3

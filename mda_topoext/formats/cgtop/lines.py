@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...errors import FormatError, located, quoted
-from ...model import Ints
+from ...model.system import Ints
 
 COMMENT = re.compile(r"#.*|//.*")
 NOT_A_NUMBER = -1

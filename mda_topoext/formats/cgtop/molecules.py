@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import changes
-from ...graph import fragment_labels
-from ...model import Ints
+from ...model.arrays import changes
+from ...model.graph import fragment_labels
+from ...model.system import Ints
 
 #: Bonds, angles and dihedrals
 Rows = tuple[Ints, ...]

@@ -12,20 +12,14 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import changes, unique_terms
 from ...errors import FormatError, located, quoted
-from ...files import Source, name_of
-from ...limits import count_problem, size_problem
-from ...model import TERM_WIDTHS, Floats, Ints, Labels, MoleculeType, System, Terms
-from ...textio import peek_text, read_text
-from .inference import (
-    BONDS_ONLY,
-    INFER_ANGLES,
-    INFER_DIHEDRALS,
-    LISTED,
-    BondGraph,
-    repeats_a_site,
-)
+from ...files.limits import count_problem, size_problem
+from ...files.reading import refuse_empty
+from ...files.sources import Source, name_of
+from ...files.text import peek_text, read_text
+from ...model.arrays import changes, unique_terms
+from ...model.system import TERM_WIDTHS, Floats, Ints, Labels, MoleculeType, System, Terms
+from .inference import BONDS_ONLY, INFER_ANGLES, INFER_DIHEDRALS, LISTED, BondGraph, repeats_a_site
 from .lines import COMMENT, NOT_A_NUMBER, Header, Lines
 from .nonbonded import Nonbonded, read_blocks, unknown_type
 
@@ -100,9 +94,9 @@ def read_nonbonded(source: Source) -> Nonbonded:
 def _open(source: Source) -> Lines:
     text = read_text(source)
     lines = Lines(text, name_of(source))
+    refuse_empty(text, lines.filename)
     if not len(lines):
-        state = "empty apart from comments" if text.strip() else "empty"
-        cause = f"the file is {state}; a CGTOP file starts with 'cgsites'"
+        cause = "the file is empty apart from comments; a CGTOP file starts with 'cgsites'"
         raise FormatError(located(lines.filename, None, cause))
     return lines
 

@@ -8,18 +8,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...arrays import unique_terms
 from ...errors import FormatError, located, quoted
-from ...files import Source, name_of, write_bytes
-from ...model import Ints, Labels, Terms
-from .inference import (
-    BONDS_ONLY,
-    INFER_ANGLES,
-    INFER_DIHEDRALS,
-    LISTED,
-    BondGraph,
-    repeats_a_site,
-)
+from ...files.sources import Source, name_of
+from ...files.writing import write_bytes
+from ...model.arrays import unique_terms
+from ...model.system import Ints, Labels, Terms
+from .inference import BONDS_ONLY, INFER_ANGLES, INFER_DIHEDRALS, LISTED, BondGraph, repeats_a_site
 from .lines import COMMENT
 from .molecules import Rows, Template, first_gap, fold, label_molecules
 

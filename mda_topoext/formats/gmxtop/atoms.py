@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import quoted
-from ...model import Floats, Ints, Labels, MoleculeType, Terms
+from ...model.system import Floats, Ints, Labels, MoleculeType, Terms
 from .atomtypes import AtomType, AtomTypes
 from .grammar import INTEGER, NUMBER
 from .passages import Rows

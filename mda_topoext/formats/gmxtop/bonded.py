@@ -9,7 +9,7 @@ from itertools import combinations
 import numpy as np
 
 from ...errors import quoted
-from ...model import Ints, Terms
+from ...model.system import Ints, Terms
 from ..interactions import Function, Kind, collect_terms
 from .grammar import INTEGER, INTERACTIONS, NUMBER, STRAY_COMMENT, n_listed_atoms
 from .passages import Rows

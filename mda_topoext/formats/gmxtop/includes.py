@@ -9,8 +9,8 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 
 from ...errors import quoted
-from ...files import Source, name_of
-from ...textio import read_text
+from ...files.sources import Source, name_of
+from ...files.text import read_text
 from .passages import Passage, Place
 
 MAX_DEPTH = 64

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from ...files import split_extension
-from ...textio import peek_text
+from ...files.sources import split_extension
+from ...files.text import peek_text
 from .grammar import SECTIONS, section_name
 
 _HEADING = re.compile(r"^[ \t]*\[(.*)", re.MULTILINE)

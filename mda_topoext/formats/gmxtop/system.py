@@ -11,9 +11,10 @@ from typing import ClassVar
 import numpy as np
 
 from ...errors import FormatError, located, quoted
-from ...files import Source, name_of, split_extension
-from ...limits import MAX_ATOMS, count_problem
-from ...model import Ints, System
+from ...files.limits import MAX_ATOMS, count_problem
+from ...files.reading import refuse_empty
+from ...files.sources import Source, name_of, split_extension
+from ...model.system import Ints, System
 from .atoms import Atoms, molecule_type, read_atoms
 from .atomtypes import AtomTypes
 from .bonded import BONDED_SECTIONS, NO_ATOMS, Bonded
@@ -53,8 +54,7 @@ def read_system(
     """
     preprocessor = Preprocessor(checked_defines(defines), Includes(include_dirs))
     file = read_file(source)
-    if file.text.isspace():
-        raise FormatError(located(name_of(source), None, "the file is empty; give a topology"))
+    refuse_empty(file.text, name_of(source))
     reader = _Reader()
     for item in split_sections(preprocessor.expanded(file)):
         if isinstance(item, Heading):

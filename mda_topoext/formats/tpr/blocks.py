@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...model import Ints, MoleculeType, System
+from ...model.system import Ints, MoleculeType, System
 from .cursor import Cursor
 
 # Type, copies, atoms per molecule, and the lengths of two arrays of restraint positions.

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model import Floats, Ints
+from ...model.system import Floats, Ints
 
 
 @dataclass(frozen=True)

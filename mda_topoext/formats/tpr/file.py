@@ -7,8 +7,9 @@ import warnings
 from dataclasses import dataclass
 
 from ...errors import BinaryFormatError, FormatError, located, quoted
-from ...files import Source, is_stream, name_of, read_bytes
-from ...model import Frame, System
+from ...files.reading import read_bytes, refuse_empty
+from ...files.sources import Source, is_stream, name_of
+from ...model.system import Frame, System
 from .cursor import XDR, Cursor, Mismatch
 from .header import (
     HEADER_BYTES,
@@ -105,14 +106,14 @@ def read_tpr(source: Source) -> Tpr:
 
 def _load(source: Source, limit: int = -1) -> bytes:
     try:
-        return read_bytes(source, limit)
-    except FormatError as error:  # from decompression
+        data = read_bytes(source, limit)
+        refuse_empty(data, name_of(source))
+    except FormatError as error:
         raise BinaryFormatError(str(error)) from None
+    return data
 
 
 def _open(name: str, data: bytes) -> tuple[Header, Cursor]:
-    if not data:
-        raise BinaryFormatError(located(name, None, f"the file is empty. {_REPLACE}"))
     if not starts_like_tpr(data):
         cause = (
             "this is not a TPR file or cannot be recognized as one: "

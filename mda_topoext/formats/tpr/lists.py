@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...model import Ints, Terms
+from ...model.system import Ints, Terms
 from ..interactions import Function, Kind, collect_terms
 from .cursor import Cursor
 from .parameters import Parameters

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model import Floats, Ints, Labels, MoleculeType
+from ...model.system import Floats, Ints, Labels, MoleculeType
 from .cursor import Cursor
 from .lists import read_lists
 from .parameters import Parameters

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...model import Ints
+from ...model.system import Ints
 from .cursor import Cursor
 from .versions import Layout, Since
 

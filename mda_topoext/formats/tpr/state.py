@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from ...model import Floats, Frame
+from ...model.system import Floats, Frame
 from .cursor import Cursor, Mismatch
 from .header import Contents
 from .versions import Layout, Since

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...model import Labels
+from ...model.system import Labels
 from .cursor import Cursor
 
 

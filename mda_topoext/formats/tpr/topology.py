@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ...limits import MAX_ATOMS
-from ...model import TERM_WIDTHS, System
+from ...files.limits import MAX_ATOMS
+from ...model.system import TERM_WIDTHS, System
 from .blocks import read_blocks
+from .closing_blocks import skip_tables
 from .cursor import Cursor
 from .lists import read_lists
 from .molecules import read_molecule_type
 from .parameters import read_parameters
 from .symbols import read_name, read_symbols
-from .tables import skip_tables
 from .versions import Layout, Since
 
 _MAYBE_A_SUBSET = (

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
-from ....textio import normalise
+from ....files.text import normalise
 from ..grammar import is_continued, join_continued, section_name
 from ..includes import whole_file
 from ..passages import Passage, Place

@@ -10,8 +10,10 @@ from types import MappingProxyType
 from typing import Any
 
 from ....errors import FormatError, located, quoted
-from ....files import Source, name_of, read_bytes, write_bytes
-from ....textio import Encoding, decode
+from ....files.reading import read_bytes
+from ....files.sources import Source, name_of
+from ....files.text import Encoding, decode
+from ....files.writing import write_bytes
 from ..macros import checked_defines
 from .document import Document, Edits
 from .sections import Branching, Moleculetype, Visitor, flattened

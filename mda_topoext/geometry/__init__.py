@@ -1,0 +1,1 @@
+"""What coordinates say about bonds, and bonds about coordinates: arrays in, arrays out."""

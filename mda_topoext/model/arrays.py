@@ -1,0 +1,57 @@
+"""Small array operations that NumPy lacks, or does slowly on rows."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .system import Ints
+
+
+def starts(sizes: Ints) -> Ints:
+    """Return where each of several adjacent runs begins."""
+    return np.cumsum(sizes, dtype=np.intp) - sizes
+
+
+def ranges(firsts: Ints, sizes: Ints) -> Ints:
+    """Join ``arange(first, first + size)`` for every pair."""
+    joined = np.repeat(firsts - starts(sizes), sizes)
+    joined += np.arange(len(joined))
+    return joined
+
+
+def changes(*columns: NDArray[Any]) -> NDArray[np.bool_]:
+    """Mark the first item, and each that differs from the one before it in any column."""
+    changed = np.zeros(len(columns[0]), dtype=bool)
+    changed[:1] = True
+    for column in columns:
+        changed[1:] |= column[1:] != column[:-1]
+    return changed
+
+
+def first_of_each_row(rows: Ints) -> Ints:
+    """Return the index of each distinct row's first occurrence, in the rows' sorted order.
+
+    The values must lie between 0 and 2**31, so that two columns make one sort key.
+    """
+    keys = [
+        rows[:, i].astype(np.int64) << 32 | rows[:, min(i + 1, rows.shape[1] - 1)]
+        for i in range(0, rows.shape[1], 2)
+    ]
+    order = np.lexsort(keys[::-1])
+    return order[changes(*(key[order] for key in keys))]
+
+
+def lower_end_first(rows: Ints) -> Ints:
+    """Reverse, in place, each term whose first atom is above its last."""
+    backwards = np.flatnonzero(rows[:, 0] > rows[:, -1])
+    rows[backwards] = rows[backwards, ::-1]
+    return rows
+
+
+def unique_terms(rows: Ints) -> Ints:
+    """Sort rows of atom indices and drop repeats, counting a row and its reverse as one."""
+    rows = lower_end_first(rows.astype(np.int32))
+    return rows.take(first_of_each_row(rows), axis=0)

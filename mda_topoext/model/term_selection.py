@@ -1,0 +1,31 @@
+"""The options that decide which of a system's terms count."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from .system import System, Terms
+
+
+def select_terms(
+    system: System, *, intermolecular: bool, virtual_site_bonds: bool, chemical_bonds_only: bool
+) -> System:
+    """Return the system with the bonds, angles and dihedrals that the options ask for."""
+
+    def selected(terms: Terms) -> Terms:
+        bonds = terms.bonds
+        if chemical_bonds_only and terms.chemical is not None:
+            bonds = bonds[terms.chemical]
+        if virtual_site_bonds:
+            bonds = np.concatenate([bonds, terms.virtual_sites])
+        return replace(terms, bonds=bonds, chemical=None)
+
+    return replace(
+        system,
+        molecule_types=tuple(
+            replace(molecule, terms=selected(molecule.terms)) for molecule in system.molecule_types
+        ),
+        intermolecular=selected(system.intermolecular) if intermolecular else Terms(),
+    )

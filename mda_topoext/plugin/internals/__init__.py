@@ -1,0 +1,1 @@
+"""Every use of a private MDAnalysis name, each behind a probe or a fall-back."""

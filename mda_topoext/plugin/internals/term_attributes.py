@@ -1,0 +1,102 @@
+"""The topology attributes for bonds, angles, dihedrals and impropers.
+
+Ours are used only if a probe finds MDAnalysis's internals as they expect them.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from MDAnalysis import Universe
+from MDAnalysis.core import topologyattrs
+from MDAnalysis.core.groups import AtomGroup
+from MDAnalysis.core.topologyobjects import TopologyGroup
+
+from ...model.arrays import first_of_each_row
+from ...model.system import Ints
+from ...model.tiling import TiledRows
+from . import fragments
+from .probes import connections_are_lists
+from .term_tables import ArrayBacked
+
+
+class Unregistered(type(topologyattrs.Bonds)):  # type: ignore[misc]
+    """Skips the registration that would change the attribute tables of every Universe."""
+
+    def __init__(cls, *definition: Any) -> None:
+        type.__init__(cls, *definition)
+
+
+def _transplants(stock: Any, **getters: Callable[[Any], Any]) -> dict[Any, Any]:
+    """Copy the properties that `stock` gives to atoms and groups, with some getters replaced."""
+
+    def inside(atoms: AtomGroup) -> TopologyGroup:
+        attr = getattr(atoms.universe._topology, stock.attrname)
+        return attr.group(atoms.universe, attr.table().lookup.inside(atoms.ix))
+
+    getters[f"intra_{stock.attrname}"] = inside
+    replaced: dict[Any, Any] = defaultdict(list)
+    for target, members in getattr(stock, "transplants", {}).items():
+        replaced[target] = [
+            (name, property(getters[name], doc=member.__doc__) if name in getters else member)
+            for name, member in members
+        ]
+    return replaced
+
+
+class ArrayBonds(ArrayBacked, topologyattrs.Bonds, metaclass=Unregistered):
+    transplants = _transplants(topologyattrs.Bonds, **fragments.GETTERS)
+
+
+class ArrayAngles(ArrayBacked, topologyattrs.Angles, metaclass=Unregistered):
+    transplants = _transplants(topologyattrs.Angles)
+
+
+class ArrayDihedrals(ArrayBacked, topologyattrs.Dihedrals, metaclass=Unregistered):
+    transplants = _transplants(topologyattrs.Dihedrals)
+
+
+class ArrayImpropers(ArrayBacked, topologyattrs.Impropers, metaclass=Unregistered):
+    transplants = _transplants(topologyattrs.Impropers)
+
+
+_ARRAY_BACKED = {
+    kind.attrname: kind for kind in (ArrayBonds, ArrayAngles, ArrayDihedrals, ArrayImpropers)
+}
+
+
+def connection_attr(attrname: str, rows: TiledRows) -> Any:
+    """Make the attribute for "bonds", "angles", "dihedrals" or "impropers"."""
+    if connections_are_lists():
+        return _ARRAY_BACKED[attrname].from_rows(rows)
+    return getattr(topologyattrs, attrname.capitalize())(rows.expand().tolist())
+
+
+def set_bonds(universe: Universe, bonds: Ints, keep_old: bool) -> None:
+    """Give a Universe these bonds, beside those it has or in their place."""
+    old = getattr(universe._topology, "bonds", None)
+    rows = TiledRows(bonds)
+    if keep_old and old is not None:
+        kept = old.plain_rows() if isinstance(old, ArrayBonds) else None
+        if kept is None:
+            universe.add_bonds(bonds.tolist())
+            return
+        # Like add_bonds, list nothing twice: older MDAnalysis deletes only the first of two.
+        both = np.concatenate([kept.expand(), rows.expand()])
+        firsts = first_of_each_row(both)
+        added = both[np.sort(firsts[firsts >= len(kept)])]
+        rows = replace(kept, loose=np.concatenate([kept.loose, added]))
+    attr = connection_attr("bonds", rows)
+    if old is not None:
+        universe.del_TopologyAttr("bonds")
+    universe.add_TopologyAttr(attr)
+    # The stock class, now or when it returns, would otherwise go on serving the old fragments.
+    if isinstance(attr, ArrayBonds):
+        universe._cache.pop("fragments", None)
+        universe._cache["_valid"].clear()
+    else:
+        universe.add_bonds([])

@@ -1,0 +1,1 @@
+"""The structure file that goes with a source of bonds."""
