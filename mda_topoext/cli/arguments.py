@@ -88,7 +88,7 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--virtual-site-bonds",
         action="store_true",
-        help="bond each virtual site to the first atom that it is built from",
+        help="bond the virtual sites and shells that no bond connects to their atoms",
     )
     add(
         "--chemical-bonds-only",

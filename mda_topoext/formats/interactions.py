@@ -21,6 +21,7 @@ class Kind(Enum):
     DIHEDRAL = auto()
     IMPROPER = auto()
     VIRTUAL_SITE = auto()
+    SHELL = auto()  # an atom and the charge on a spring that polarizes it
     OTHER = auto()
 
 
@@ -86,10 +87,10 @@ FUNCTIONS = (
     Function("COUL_RECIP", 0),
     Function("LJ_RECIP", 0, since=93),
     Function("DPD", 0),
-    Function("POLARIZATION", 2, Kind.OTHER, "polarization", (1,)),
+    Function("POLARIZATION", 2, Kind.SHELL, "polarization", (1,)),
     Function("WATERPOL", 5, Kind.OTHER, "water_polarization", (1,)),
     Function("THOLE", 4, Kind.OTHER, "thole_polarization", (1,)),
-    Function("ANHARM_POL", 2, Kind.OTHER, "polarization", (2,), since=76),
+    Function("ANHARM_POL", 2, Kind.SHELL, "polarization", (2,), since=76),
     Function("POSRES", 1, Kind.OTHER, "position_restraints", (1,)),
     Function("FBPOSRES", 1, Kind.OTHER, "position_restraints", (2,), since=90),
     Function("DISRES", 2, Kind.OTHER, "distance_restraints", (1,)),
@@ -163,4 +164,5 @@ def collect_terms(lists: Mapping[Function, Ints]) -> Terms:
         impropers=joined(Kind.IMPROPER, 4),
         chemical=np.concatenate(chemical),
         virtual_sites=sites[np.unique(sites[:, 0], return_index=True)[1]],
+        shells=joined(Kind.SHELL, 2),
     )

@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
-from .arrays import changes, ranges
+from .arrays import changes, first_of_each_row, ranges
 from .system import Ints
 
 # With more than this share of the rows' count in atoms, one pass over all rows beats the index.
@@ -64,3 +64,16 @@ def fragment_labels(bonds: Ints, n_atoms: int) -> tuple[Ints, int]:
     graph = coo_matrix((links, (bonds[:, 0], bonds[:, 1])), shape=(n_atoms, n_atoms))
     count, labels = connected_components(graph, directed=False)
     return labels.astype(np.intp), count
+
+
+def joining_links(bonds: Ints, links: Ints, n_atoms: int) -> Ints:
+    """Take `links` in order, and return those that join two fragments when their turn comes."""
+    if not len(links):
+        return links
+    labels, count = fragment_labels(bonds, n_atoms)
+    ends = np.sort(labels[links], axis=1)
+    turns = first_of_each_row(ends)
+    turns = turns[ends[turns, 0] != ends[turns, 1]]
+    # With the turn as the weight, that is the lightest spanning forest.
+    graph = coo_matrix((turns + 1.0, tuple(ends[turns].T.astype(np.int32))), shape=(count, count))
+    return links[np.sort(minimum_spanning_tree(graph).data).astype(np.intp) - 1]

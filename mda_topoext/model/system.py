@@ -76,6 +76,8 @@ class Terms:
     chemical: NDArray[np.bool_] | None = None
     #: Each virtual site and the first atom that it is built from.
     virtual_sites: Ints = field(default_factory=partial(no_rows, 2))
+    #: Each polarizable atom and its shell.
+    shells: Ints = field(default_factory=partial(no_rows, 2))
 
     @property
     def n_indices(self) -> int:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from .graph import joining_links
 from .system import System, Terms
 
 
@@ -14,18 +15,22 @@ def select_terms(
 ) -> System:
     """Return the system with the bonds, angles and dihedrals that the options ask for."""
 
-    def selected(terms: Terms) -> Terms:
+    def selected(terms: Terms, n_atoms: int) -> Terms:
         bonds = terms.bonds
         if chemical_bonds_only and terms.chemical is not None:
             bonds = bonds[terms.chemical]
         if virtual_site_bonds:
-            bonds = np.concatenate([bonds, terms.virtual_sites])
+            links = np.concatenate([terms.virtual_sites, terms.shells])
+            bonds = np.concatenate([bonds, joining_links(bonds, links, n_atoms)])
         return replace(terms, bonds=bonds, chemical=None)
 
     return replace(
         system,
         molecule_types=tuple(
-            replace(molecule, terms=selected(molecule.terms)) for molecule in system.molecule_types
+            replace(molecule, terms=selected(molecule.terms, molecule.n_atoms))
+            for molecule in system.molecule_types
         ),
-        intermolecular=selected(system.intermolecular) if intermolecular else Terms(),
+        intermolecular=selected(system.intermolecular, system.n_atoms)
+        if intermolecular
+        else Terms(),
     )

@@ -52,7 +52,8 @@ class SystemParser(TopologyReaderBase):
         intermolecular
             Include the terms of ``[ intermolecular_interactions ]``.
         virtual_site_bonds
-            Bond each virtual site to the first atom that it is built from.
+            Bond each virtual site to the first atom that it is built from, and each shell to its
+            atom, unless bonds connect the two already.
         chemical_bonds_only
             Leave out the restraints that are listed among the bonds and constraints.
 

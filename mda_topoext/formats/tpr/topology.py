@@ -46,7 +46,8 @@ def read_topology(
         # into that molecule, but also leaves them here with the atom numbers of the whole.
         maybe_subset = system.copies() == [1] and types[0].name == title
         terms = read_lists(cursor, layout, parameters, MAX_ATOMS if maybe_subset else n_atoms)
-        if all((getattr(terms, kind) < n_atoms).all() for kind in (*TERM_WIDTHS, "virtual_sites")):
+        kinds = (*TERM_WIDTHS, "virtual_sites", "shells")
+        if all((getattr(terms, kind) < n_atoms).all() for kind in kinds):
             system = replace(system, intermolecular=terms)
             if maybe_subset and terms.n_indices:
                 notices.append(_MAYBE_A_SUBSET)
