@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -78,6 +78,9 @@ class Terms:
     virtual_sites: Ints = field(default_factory=partial(no_rows, 2))
     #: Each polarizable atom and its shell.
     shells: Ints = field(default_factory=partial(no_rows, 2))
+    #: Decodes a row per bond: its rest length in nm and its stiffness in kJ/mol/nm², which is
+    #: infinite for a constraint. Either is NaN where the file does not tell. It can be pickled.
+    springs: Callable[[], Floats] | None = None
 
     @property
     def n_indices(self) -> int:
@@ -113,6 +116,16 @@ class MoleculeType:
 
 
 @dataclass(frozen=True, eq=False)
+class Groups:
+    """The groups that a run puts its atoms in for one purpose, such as its thermostats."""
+
+    #: If some atoms are in no group that the run names, the last is "rest".
+    names: tuple[str, ...]
+    #: Per atom, its place in `names`; None if all atoms are in the first.
+    numbers: Ints | None
+
+
+@dataclass(frozen=True, eq=False)
 class System:
     """Block ``i`` is ``block_counts[i]`` copies of ``molecule_types[block_types[i]]``."""
 
@@ -121,6 +134,11 @@ class System:
     block_counts: Ints
     #: Terms between molecules, by atom index in the whole system.
     intermolecular: Terms = field(default_factory=Terms)
+    title: str = ""
+    #: By the ``.mdp`` option that names them, such as "tc-grps".
+    groups: Mapping[str, Groups] = field(default_factory=dict)
+    #: The file's parameters, which only its format can decode. They can be pickled.
+    force_field: object | None = None
 
     def copies(self) -> list[int]:
         """Return the number of molecules of each type."""

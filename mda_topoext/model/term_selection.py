@@ -22,7 +22,7 @@ def select_terms(
         if virtual_site_bonds:
             links = np.concatenate([terms.virtual_sites, terms.shells])
             bonds = np.concatenate([bonds, joining_links(bonds, links, n_atoms)])
-        return replace(terms, bonds=bonds, chemical=None)
+        return replace(terms, bonds=bonds, chemical=None, springs=None)
 
     return replace(
         system,

@@ -14,6 +14,7 @@ from ..model.system import System
 from ..model.term_selection import select_terms
 from .bond_sources import read_given_bonds
 from .internals.universe_call import release_bonds_stream
+from .origin import Origin
 from .topology import build_topology, replace_bonds
 
 NUMBERINGS = ("mdanalysis", "gromacs")
@@ -66,13 +67,13 @@ class SystemParser(TopologyReaderBase):
         chosen = self._default_numbering if numbering is None else numbering
         if chosen not in NUMBERINGS:
             raise ValueError(f"numbering must be 'mdanalysis' or 'gromacs', not {numbering!r}")
-        system = read_system(
-            self,
-            intermolecular=intermolecular,
-            virtual_site_bonds=virtual_site_bonds,
-            chemical_bonds_only=chemical_bonds_only,
-            **kwargs,
-        )
+        terms = {
+            "intermolecular": intermolecular,
+            "virtual_site_bonds": virtual_site_bonds,
+            "chemical_bonds_only": chemical_bonds_only,
+        }
+        as_read = self._read_system(**kwargs)
+        system = select_terms(as_read, **terms)
         n_term_indices = system.total(kind.terms.n_indices for kind in system.molecule_types)
         problem = size_problem(system.n_atoms, n_term_indices)
         if problem or not system.n_atoms:
@@ -81,12 +82,8 @@ class SystemParser(TopologyReaderBase):
         topology = build_topology(
             system, gromacs_numbering=chosen == "gromacs", first_resid=int(tpr_resid_from_one)
         )
+        topology.origin = Origin(name_of(self.filename), as_read)
         if bonds is not None:
-            terms = {
-                "intermolecular": intermolecular,
-                "virtual_site_bonds": virtual_site_bonds,
-                "chemical_bonds_only": chemical_bonds_only,
-            }
             replace_bonds(topology, read_given_bonds(bonds, topology, **terms, **kwargs))
         return topology
 

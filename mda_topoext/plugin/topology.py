@@ -13,6 +13,7 @@ from ..model.system import TERM_WIDTHS, Ints, Labels, MoleculeType, System
 from ..model.tiling import TiledRows, Tiling
 from .internals.string_attributes import string_attr
 from .internals.term_attributes import connection_attr
+from .origin import SystemTopology
 from .stock_guesses import tables
 
 _CHAIN_PREFIX = "Protein_chain_"
@@ -42,7 +43,7 @@ def build_topology(system: System, *, gromacs_numbering: bool, first_resid: int)
     )
     resindices = atoms.column([kind.resindices for kind in kinds], np.intp)
     resindices += atoms.per_molecule(residues.molecule_starts())
-    topology = Topology(
+    topology = SystemTopology(
         len(atoms),
         len(residues),
         len(segids),

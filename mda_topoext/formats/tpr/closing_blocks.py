@@ -1,23 +1,41 @@
-"""The tables that end the topology. A Universe needs none, but the coordinates lie behind them."""
+"""The blocks that end the topology: atom types, CMAP grids, and the groups of the run."""
 
 from __future__ import annotations
 
+import numpy as np
+
+from ...model.system import Groups
 from .cursor import Cursor
 from .symbols import read_labels
 from .versions import Layout, Since
 
-_N_GROUP_KINDS = 10  # temperature coupling, energy output, freezing and so on
+_GROUP_OPTIONS = (
+    "tc-grps",
+    "energygrps",
+    "acc-grps",
+    "freezegrps",
+    "user1-grps",
+    "user2-grps",
+    "comm-grps",
+    "compressed-x-grps",
+    "orire-fitgrp",
+    "QMMM-grps",
+)
 
 
-def skip_tables(cursor: Cursor, layout: Layout, symbols: tuple[str, ...], n_atoms: int) -> None:
+def read_closing_blocks(
+    cursor: Cursor, layout: Layout, symbols: tuple[str, ...], n_atoms: int
+) -> dict[str, Groups]:
+    """Return the groups of the run."""
     if layout.version < Since.NO_ATOM_TYPES:
         _skip_atom_types(cursor, layout)
     if layout.version >= Since.CMAP_GRIDS:
         _skip_cmap_grids(cursor)
-    _skip_groups(cursor, symbols, n_atoms)
+    groups = _read_groups(cursor, symbols, n_atoms)
     if layout.version >= Since.EXCLUSION_GROUP:
         cursor.block = "exclusion group"
         cursor.integers(cursor.count("atoms", 4, long=True))
+    return groups
 
 
 def _skip_atom_types(cursor: Cursor, layout: Layout) -> None:
@@ -38,15 +56,17 @@ def _skip_cmap_grids(cursor: Cursor) -> None:
     cursor.skip_reals(count * side * side * 4)  # a value and three derivatives
 
 
-def _skip_groups(cursor: Cursor, symbols: tuple[str, ...], n_atoms: int) -> None:
+def _read_groups(cursor: Cursor, symbols: tuple[str, ...], n_atoms: int) -> dict[str, Groups]:
     cursor.block = "atom groups"
-    kinds = [cursor.integers(cursor.count("groups", 4)) for _ in range(_N_GROUP_KINDS)]
+    kinds = [cursor.integers(cursor.count("groups", 4)) for _ in _GROUP_OPTIONS]
     names = read_labels(cursor, symbols, cursor.count("group names", 4))
-    for groups in kinds:
-        cursor.indices(groups, len(names), "group name")
-    for _ in kinds:
+    used = [names.take(cursor.indices(kind, len(names), "group name")) for kind in kinds]
+    groups = {}
+    for option, labels in zip(_GROUP_OPTIONS, used, strict=True):
         count = cursor.count("atoms", cursor.byte_type.itemsize)
         # More is possible: a subset made by convert-tpr keeps the groups of the whole system.
         if 0 < count < n_atoms:
             raise cursor.mismatch(f"there are group numbers for {count} of {n_atoms} atoms")
-        cursor.array(cursor.byte_type, count)
+        numbers = cursor.array(cursor.byte_type, count).astype(np.uint8)
+        groups[option] = Groups(tuple(labels.strings()), numbers if count else None)
+    return groups

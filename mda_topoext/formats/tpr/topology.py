@@ -7,7 +7,7 @@ from dataclasses import replace
 from ...files.limits import MAX_ATOMS
 from ...model.system import TERM_WIDTHS, System
 from .blocks import read_blocks
-from .closing_blocks import skip_tables
+from .closing_blocks import read_closing_blocks
 from .cursor import Cursor
 from .lists import read_lists
 from .molecules import read_molecule_type
@@ -51,5 +51,5 @@ def read_topology(
             system = replace(system, intermolecular=terms)
             if maybe_subset and terms.n_indices:
                 notices.append(_MAYBE_A_SUBSET)
-    skip_tables(cursor, layout, symbols, n_atoms)
-    return system, notices
+    groups = read_closing_blocks(cursor, layout, symbols, n_atoms)
+    return replace(system, title=title, groups=groups), notices
