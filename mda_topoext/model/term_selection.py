@@ -11,9 +11,16 @@ from .system import System, Terms
 
 
 def select_terms(
-    system: System, *, intermolecular: bool, virtual_site_bonds: bool, chemical_bonds_only: bool
+    system: System,
+    *,
+    intermolecular: bool,
+    virtual_site_bonds: bool,
+    chemical_bonds_only: bool,
+    elastic_network: bool = True,
 ) -> System:
     """Return the system with the bonds, angles and dihedrals that the options ask for."""
+    if not elastic_network:
+        raise NotImplementedError("elastic_network=False")
 
     def selected(terms: Terms, n_atoms: int) -> Terms:
         bonds = terms.bonds
