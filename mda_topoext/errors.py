@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+import re
+
 _LONGEST_QUOTE = 60
+# Control characters, line separators, marks that reorder text, and the stand-ins of bad bytes.
+_UNPRINTABLE = re.compile(r"[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 class FormatError(ValueError):
@@ -18,9 +22,19 @@ class BinaryFormatError(FormatError, OSError):
 
 def located(filename: str, place: int | str | None, cause: str) -> str:
     """Word a message; `place` is a line number, a description, or None for the whole file."""
-    if place is None:
-        return f"{filename}: {cause}"
-    return f"{filename}, {place if isinstance(place, str) else f'line {place}'}: {cause}"
+    if place is not None:
+        filename = f"{filename}, {place if isinstance(place, str) else f'line {place}'}"
+    return f"{printable(str(filename))}: {printable_lines(cause)}"
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, line breaks included, so that a name stays one line of text."""
+    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
+
+
+def printable_lines(text: str) -> str:
+    """As `printable`, but keep the line breaks."""
+    return "\n".join(map(printable, text.split("\n")))
 
 
 def quoted(text: str) -> str:

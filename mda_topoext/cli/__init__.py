@@ -13,6 +13,7 @@ from .. import __version__
 from . import check, convert, info, run
 from .arguments import BAD_INPUT, PROGRAM, Formatter
 from .loading import own_error
+from .output import complain
 
 _INTERRUPTED = 130
 # What MDAnalysis says about attributes that a format lacks is no news to someone converting it.
@@ -65,17 +66,16 @@ def main(argv: Sequence[str] | None = None) -> int:
     except Exception as error:  # MDAnalysis's own writers raise all kinds too
         # A reader that failed to open fails again when it is deleted, with a traceback.
         sys.unraisablehook = lambda _: None
-        print(f"{PROGRAM}: error: {_message(error)}", file=sys.stderr)
+        complain("error", _message(error))
         return BAD_INPUT
     for message in dict.fromkeys(" ".join(str(each.message).split()) for each in caught):
         if not _ROUTINE_WARNINGS.match(message):
-            print(f"{PROGRAM}: warning: {message}", file=sys.stderr)
+            complain("warning", message)
     return status
 
 
 def _message(error: BaseException) -> str:
-    """Word an error in one line."""
     inner = own_error(error)
     if inner is None and isinstance(error, OSError) and error.filename:
         return f"{error.filename}: {error.strerror}"
-    return re.sub(r"\s*\n\s*", " ", str(inner or error)).strip() or type(error).__name__
+    return str(inner or error).strip() or type(error).__name__

@@ -24,6 +24,12 @@ _KEYWORDS = (
     "defines",
     "include_dirs",
     "masses",
+    "subset",
+    "index_file",
+    "elastic_network",
+    "split_chains",
+    "skip_missing_includes",
+    "sitetypes",
 )
 
 
@@ -64,8 +70,25 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
         type=str.upper,
         help="the format, where name and content do not tell: TPR, GMXTOP, CGTOP, ...",
     )
-    add("--bonds", metavar="FILE", help="a bonds file, whose bonds replace the topology's own")
+    add(
+        "--bonds",
+        action="append",
+        metavar="FILE",
+        help="take the bonds from a bonds file, or by name from TPR, TOP or ITP files; "
+        "may be repeated",
+    )
+    add(
+        "--subset",
+        metavar="GROUP",
+        help="the atoms that the trajectory holds: an index group or an MDAnalysis selection",
+    )
+    add("--index-file", metavar="FILE", help="an .ndx file whose groups --subset may name")
     add("--n-atoms", type=int, metavar="N", help="the atom count, for a bonds file alone")
+    add(
+        "--guess-elements",
+        action="store_true",
+        help="fill in the elements that a force field leaves blank",
+    )
     add(
         "--no-guess-elements",
         dest="guess_elements",
@@ -96,6 +119,17 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
         help="leave out the restraints among the bonds and constraints",
     )
     add(
+        "--no-elastic-network",
+        dest="elastic_network",
+        action="store_false",
+        help="leave out the elastic bonds of a coarse-grained protein",
+    )
+    add(
+        "--split-chains",
+        action="store_true",
+        help="give each molecule of several residues its own segment and chain ID",
+    )
+    add(
         "-D",
         "--define",
         dest="defines",
@@ -111,6 +145,17 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
         action="append",
         metavar="FOLDER",
         help="search this folder for included files; may be repeated",
+    )
+    add(
+        "--skip-missing-includes",
+        action="store_true",
+        help="go on without the included files that are not found",
+    )
+    add(
+        "--sitetypes",
+        choices=("indices", "names"),
+        help="what stands under sitetypes in CGTOP, read or written: "
+        "indices for MSCG, names for OpenMSCG",
     )
     add(
         "--mass",
@@ -129,4 +174,6 @@ def reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
         for name, value in vars(arguments).items()
         if name in (*_KEYWORDS, "topology_format")
     }
+    if len(given.get("bonds", ())) == 1:
+        (given["bonds"],) = given["bonds"]
     return given | {name: dict(given[name]) for name in ("defines", "masses") if name in given}

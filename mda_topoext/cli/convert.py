@@ -22,7 +22,9 @@ from ..plugin.internals.registry import get_parser_for, get_writer_for
 from ..plugin.topology_writer import TopologyWriter
 from .arguments import FINE, add_command, add_reading_options, reading_options
 from .loading import frames, has_positions, open_universe, progress
+from .output import refuse_existing, show
 
+_FORMAT_OF_EXTENSION = {"IN": "CGTOP", "TOP": "GMXTOP"}
 _SELECTION_FORMATS = ("NDX", "VMD", "PML", "STR", "SPT")
 
 
@@ -40,7 +42,7 @@ def register(commands: Any) -> None:
     )
     parser.add_argument("input", metavar="IN")
     parser.add_argument(
-        "output", metavar="OUT", help="its extension gives the format; .in is CGTOP"
+        "output", metavar="OUT", help="its extension gives the format; .in is CGTOP, .top GMXTOP"
     )
     parser.add_argument("--to", metavar="FORMAT", type=str.upper, help="the format of OUT")
     parser.add_argument(
@@ -56,10 +58,9 @@ def register(commands: Any) -> None:
 
 def convert(arguments: argparse.Namespace) -> int:
     output = arguments.output
-    if os.path.lexists(output) and not arguments.force:
-        raise FormatError(located(output, None, "the file exists; replace it with --force"))
+    refuse_existing(output, arguments.force)
     extension = split_extension(output)[1][1:].upper()
-    file_format = arguments.to or {"IN": "CGTOP"}.get(extension, extension)
+    file_format = arguments.to or _FORMAT_OF_EXTENSION.get(extension, extension)
     writer = _writer(output, file_format)
     is_topology = writer is not None and issubclass(writer, TopologyWriter)
     with progress(total=2, desc="Reading", unit="step") as bar:
@@ -71,7 +72,7 @@ def convert(arguments: argparse.Namespace) -> int:
         bar.update()
         bar.set_description("Writing")
         if is_topology:
-            writer(output).write(atoms)
+            writer(output, sitetypes=options.get("sitetypes", "indices")).write(atoms)
         elif writer is None:
             _write_selection(atoms, output, file_format)
         elif not has_positions(universe):
@@ -79,7 +80,7 @@ def convert(arguments: argparse.Namespace) -> int:
             raise FormatError(located(arguments.input, None, cause))
         else:
             _write_with_stock(atoms, output, file_format, writer)
-    print(f"Wrote {len(atoms)} atoms to {output}")
+    show(f"Wrote {len(atoms)} atoms to {output}")
     return FINE
 
 

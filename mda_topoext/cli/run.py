@@ -11,6 +11,7 @@ import zipfile
 from typing import Any
 
 from .arguments import BAD_INPUT, FINE, PROGRAM, add_command
+from .output import complain
 
 
 def register(commands: Any) -> None:
@@ -40,7 +41,7 @@ def run(words: list[str]) -> int:
 
 
 def _refuse(message: str) -> int:
-    print(f"{PROGRAM}: error: {message}", file=sys.stderr)
+    complain("error", message)
     return BAD_INPUT
 
 
