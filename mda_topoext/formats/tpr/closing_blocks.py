@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...model.system import Groups
+from ...model.system import Floats, Groups, Ints
 from .cursor import Cursor
 from .symbols import read_labels
 from .versions import Layout, Since
@@ -25,17 +25,15 @@ _GROUP_OPTIONS = (
 
 def read_closing_blocks(
     cursor: Cursor, layout: Layout, symbols: tuple[str, ...], n_atoms: int
-) -> dict[str, Groups]:
-    """Return the groups of the run."""
+) -> tuple[Floats, dict[str, Groups], Ints]:
+    """Return the CMAP grids, the groups of the run, and the atoms that all exclude each other."""
     if layout.version < Since.NO_ATOM_TYPES:
         _skip_atom_types(cursor, layout)
-    if layout.version >= Since.CMAP_GRIDS:
-        _skip_cmap_grids(cursor)
+    grids = _read_cmap_grids(cursor, layout)
     groups = _read_groups(cursor, symbols, n_atoms)
-    if layout.version >= Since.EXCLUSION_GROUP:
-        cursor.block = "exclusion group"
-        cursor.integers(cursor.count("atoms", 4, long=True))
-    return groups
+    cursor.block = "exclusion group"
+    count = cursor.count("atoms", 4, long=True) if layout.version >= Since.EXCLUSION_GROUP else 0
+    return grids, groups, cursor.integers(count).astype(np.int32)
 
 
 def _skip_atom_types(cursor: Cursor, layout: Layout) -> None:
@@ -49,11 +47,16 @@ def _skip_atom_types(cursor: Cursor, layout: Layout) -> None:
         cursor.skip_reals(2 * count)  # Born radius, overlap factor
 
 
-def _skip_cmap_grids(cursor: Cursor) -> None:
+def _read_cmap_grids(cursor: Cursor, layout: Layout) -> Floats:
     cursor.block = "CMAP grids"
-    count = cursor.count("grids")
-    side = cursor.count("grid points") if count else cursor.integer()
-    cursor.skip_reals(count * side * side * 4)  # a value and three derivatives
+    count = side = 0
+    if layout.version >= Since.CMAP_GRIDS:
+        if count := cursor.count("grids"):
+            side = cursor.count("grid points")
+        else:
+            cursor.integer()  # may be anything
+    values = cursor.array(cursor.real_type, count * side * side * 4)
+    return values.reshape(count, side, side, 4).copy()
 
 
 def _read_groups(cursor: Cursor, symbols: tuple[str, ...], n_atoms: int) -> dict[str, Groups]:

@@ -2,23 +2,61 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
+
 import numpy as np
 
 from ...model.system import Ints, Terms
-from ..interactions import Function, Kind, collect_terms
+from ..interactions import BY_NAME, Function, Kind, collect_terms
 from .cursor import Cursor
-from .parameters import Parameters
+from .parameters import Parameters, Records
+from .springs import decode_springs
 from .versions import Layout, Since
 
 _NO_PARAMETERS = -1
 # grompp leaves the index unset in the CONNBONDS that it makes, and convert-tpr numbers the
 # position restraints of a subset from 0.
-_LOOSE_PARAMETER_INDEX = ("CONNBONDS", "POSRES", "FBPOSRES")
+_POSITION_RESTRAINTS = ("POSRES", "FBPOSRES")
+_LOOSE_PARAMETER_INDEX = ("CONNBONDS", *_POSITION_RESTRAINTS)
 
 
-def read_lists(cursor: Cursor, layout: Layout, parameters: Parameters, n_atoms: int) -> Terms:
+class Rows(NamedTuple):
+    #: Each term's parameter set.
+    sets: Ints
+    atoms: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Lists:
+    """The terms of a molecule type, or those between molecules."""
+
+    parameters: Parameters
+    #: Whose they are, for messages.
+    owner: str
+    #: By function, in the file's order; none is empty.
+    rows: dict[str, Rows]
+
+    def decode(self, name: str) -> Records:
+        """Return the parameters of each term of a function."""
+        return self.parameters.decode(name, self.rows[name].sets, f"{name} of {self.owner}")
+
+    def is_renumbered(self, name: str) -> bool:
+        """Tell whether convert-tpr has cut these position restraints off from their parameters."""
+        return name in _POSITION_RESTRAINTS and bool(
+            self.rows[name].sets[0] < self.parameters.n_atom_types**2
+            and not self.parameters.belong_to(name, self.rows[name].sets[:1])[0]
+        )
+
+    def terms(self) -> Terms:
+        terms = collect_terms({BY_NAME[name]: rows.atoms for name, rows in self.rows.items()})
+        return replace(terms, springs=partial(decode_springs, self))
+
+
+def read_lists(cursor: Cursor, layout: Layout, parameters: Parameters, n_atoms: int) -> Lists:
     """Read one list for each function of the layout, on a molecule or the whole system."""
-    lists: dict[Function, Ints] = {}
+    lists = {}
     owner = cursor.block
     number, n_lists = 0, len(layout.functions)
     while (number := number + cursor.skip_zeros(n_lists - number)) < n_lists:  # most are empty
@@ -26,15 +64,15 @@ def read_lists(cursor: Cursor, layout: Layout, parameters: Parameters, n_atoms: 
         size = cursor.count("list entries", 4)
         cursor.block = f"{function.name} of {owner}"
         rows = _read_rows(cursor, layout, function, size)
+        sets = rows[:, 0].copy()
         if function.name not in _LOOSE_PARAMETER_INDEX:
-            _check_parameters(cursor, layout, parameters, rows[:, 0], number)
+            _check_parameters(cursor, layout, parameters, sets, number)
         rows[:, 0] = 0  # so that the atoms can be checked in one contiguous pass
         cursor.check_range(rows, n_atoms, "atom")
-        if function.kind is not Kind.OTHER:
-            lists[function] = rows[:, 1:]
+        lists[function.name] = Rows(sets, rows[:, 1:])
         cursor.block = owner
         number += 1
-    return collect_terms(lists)
+    return Lists(parameters, owner, lists)
 
 
 def _read_rows(cursor: Cursor, layout: Layout, function: Function, size: int) -> Ints:
@@ -53,7 +91,6 @@ def _read_rows(cursor: Cursor, layout: Layout, function: Function, size: int) ->
 def _check_parameters(
     cursor: Cursor, layout: Layout, parameters: Parameters, indices: Ints, number: int
 ) -> None:
-    indices = indices.copy()  # contiguous
     if indices.min() == _NO_PARAMETERS:
         indices = indices[indices != _NO_PARAMETERS]
     cursor.check_range(indices, len(parameters.functions), "parameter")

@@ -9,18 +9,18 @@ from numpy.typing import NDArray
 
 from ...model.system import Floats, Ints, Labels, MoleculeType
 from .cursor import Cursor
+from .force_field import PARTICLES, MoleculeParameters
 from .lists import read_lists
 from .parameters import Parameters
 from .symbols import read_labels, read_name
 from .versions import Layout, Since
 
-_N_PARTICLE_KINDS = 5  # atom, nucleus, shell, bond, virtual site
 _ICODES = tuple(chr(code) if code > ord(" ") else "" for code in range(256))
 
 
 def read_molecule_type(
     cursor: Cursor, layout: Layout, symbols: tuple[str, ...], parameters: Parameters
-) -> MoleculeType:
+) -> tuple[MoleculeType, MoleculeParameters]:
     cursor.block = "molecule types"
     name = read_name(cursor, symbols)
     owner = f"molecule type {name}"
@@ -29,11 +29,11 @@ def read_molecule_type(
     n_atoms = cursor.count("atoms", record.itemsize)
     n_residues = cursor.count("residues", 4)
     atoms = cursor.array(record, n_atoms)
-    masses, charges = _single(cursor, atoms, "mass"), _single(cursor, atoms, "charge")
+    masses, charges = _single(cursor, atoms["m"], "mass"), _single(cursor, atoms["q"], "charge")
     cursor.indices(atoms["type"], parameters.n_atom_types, "atom type")
-    cursor.indices(atoms["particle"], _N_PARTICLE_KINDS, "particle kind")
+    cursor.indices(atoms["ptype"], len(PARTICLES), "particle kind")
     resindices = cursor.indices(atoms["residue"], n_residues, "residue")
-    names, types, _types_in_state_b = (read_labels(cursor, symbols, n_atoms) for _ in range(3))
+    names, types, types_b = (read_labels(cursor, symbols, n_atoms) for _ in range(3))
 
     cursor.block = f"residues of {owner}"
     resnames, resnumbers, icodes = _read_residues(cursor, layout, symbols, n_residues)
@@ -43,11 +43,11 @@ def read_molecule_type(
         resnames, resnumbers, icodes = resnames.take(used), resnumbers[used], icodes.take(used)
 
     cursor.block = owner
-    terms = read_lists(cursor, layout, parameters, n_atoms)
+    lists = read_lists(cursor, layout, parameters, n_atoms)
     cursor.block = f"exclusions of {owner}"
     _skip_charge_groups(cursor, layout, n_atoms)
-    _skip_exclusions(cursor)
-    return MoleculeType(
+    exclusions = _read_exclusions(cursor)
+    molecule = MoleculeType(
         name=name,
         names=names,
         types=types,
@@ -55,28 +55,34 @@ def read_molecule_type(
         resnames=resnames,
         resnumbers=resnumbers,
         icodes=icodes,
-        terms=terms,
+        terms=lists.terms(),
         masses=masses,
         charges=charges,
         atomic_numbers=atoms["atomic_number"].astype(np.int32),
     )
+    return molecule, MoleculeParameters(lists, _copy(atoms), types_b, *exclusions)
+
+
+def _copy(records: NDArray[Any]) -> NDArray[Any]:
+    """Copy the bytes, which is many times faster than field by field."""
+    return records.view(np.uint8).copy().view(records.dtype)
 
 
 def _atom_record(cursor: Cursor) -> np.dtype[Any]:
     return np.dtype(
-        [(name, cursor.real_type) for name in ("mass", "charge", "mass_b", "charge_b")]
-        + [(name, cursor.short_type) for name in ("type", "type_b")]
-        + [(name, cursor.int_type) for name in ("particle", "residue", "atomic_number")]
+        [(name, cursor.real_type) for name in ("m", "q", "mB", "qB")]
+        + [(name, cursor.short_type) for name in ("type", "typeB")]
+        + [(name, cursor.int_type) for name in ("ptype", "residue", "atomic_number")]
     )
 
 
-def _single(cursor: Cursor, atoms: NDArray[Any], field: str) -> Floats:
+def _single(cursor: Cursor, column: Floats, what: str) -> Floats:
     """Return a column in single precision, to which MDAnalysis rounds that of every TPR file."""
     with np.errstate(over="ignore", invalid="ignore"):
-        values = atoms[field].astype(np.float32)
+        values = column.astype(np.float32)
     if not (finite := np.isfinite(values)).all():
         atom = int(np.argmin(finite))
-        raise cursor.mismatch(f"the {field} of atom {atom + 1} is {values[atom]}")
+        raise cursor.mismatch(f"the {what} of atom {atom + 1} is {values[atom]}")
     return values
 
 
@@ -102,10 +108,10 @@ def _skip_charge_groups(cursor: Cursor, layout: Layout, n_atoms: int) -> None:
         raise cursor.mismatch(cause)
 
 
-def _skip_exclusions(cursor: Cursor) -> None:
+def _read_exclusions(cursor: Cursor) -> tuple[Ints, Ints]:
     n_lists, total = cursor.count("exclusion lists", 4), cursor.count("exclusions", 4)
     starts = cursor.integers(n_lists + 1)
     if starts[0] != 0 or starts[-1] != total:
         cause = f"the exclusions run from {starts[0]} to {starts[-1]}, not from 0 to {total}"
         raise cursor.mismatch(cause)
-    cursor.advance(4 * total)
+    return starts.astype(np.int64), cursor.integers(total).copy()

@@ -1,108 +1,160 @@
-"""The force-field parameters. Only their sizes matter, and which function each belongs to."""
+"""The parameter sets, to which the interaction lists refer. They stay bytes until they are used."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cache
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ...errors import BinaryFormatError, located
+from ...model.arrays import starts
 from ...model.system import Ints
+from ..interactions import BY_NAME, Function
 from .cursor import Cursor
 from .versions import Layout, Since
 
-_BORN = {0: (0, 9), Since.SHORT_BORN_PARAMETERS: (0, 5), Since.NO_IMPLICIT_SOLVENT: (0, 0)}
+#: A structured array.
+Records = NDArray[np.void]
 
-# function -> first version -> (integers, reals). Energy terms have no parameters and no entry.
-SIZES: dict[str, dict[int, tuple[int, int]]] = {
-    "BONDS": {0: (0, 4)},
-    "G96BONDS": {0: (0, 4)},
-    "MORSE": {0: (0, 3), Since.MORE_B_STATES: (0, 6)},
-    "CUBICBONDS": {0: (0, 3)},
-    "CONNBONDS": {0: (0, 0)},
-    "HARMONIC": {0: (0, 4)},
-    "FENEBONDS": {0: (0, 2)},
-    "TABBONDS": {0: (1, 2)},
-    "TABBONDSNC": {0: (1, 2)},
-    "RESTRAINTPOT": {0: (0, 8)},
-    "ANGLES": {0: (0, 4)},
-    "G96ANGLES": {0: (0, 4)},
-    "RESTRANGLES": {0: (0, 2), Since.MARTINI_B_STATES: (0, 4)},
-    "LINEAR_ANGLES": {0: (0, 4)},
-    "CROSS_BOND_BOND": {0: (0, 3)},
-    "CROSS_BOND_ANGLE": {0: (0, 4)},
-    "UREY_BRADLEY": {0: (0, 4), Since.MORE_B_STATES: (0, 8)},
-    "QANGLES": {0: (0, 6)},
-    "TABANGLES": {0: (1, 2)},
-    "PDIHS": {0: (1, 4)},
-    "RBDIHS": {0: (0, 12)},
-    "RESTRDIHS": {0: (0, 2), Since.MARTINI_B_STATES: (0, 4)},
-    "CBTDIHS": {0: (0, 6), Since.MARTINI_B_STATES: (0, 12)},
-    "FOURDIHS": {0: (0, 12)},
-    "IDIHS": {0: (0, 4)},
-    "PIDIHS": {0: (1, 4)},
-    "TABDIHS": {0: (1, 2)},
-    "CMAP": {0: (2, 0)},
+_BORN = {
+    Since.SHORT_BORN_PARAMETERS: "unused:4 sar st pi gbr bmlt",
+    Since.NO_IMPLICIT_SOLVENT: "sar st pi gbr bmlt",
+}
+# function -> the version that changed its fields, oldest first -> the fields until then
+_FORMER_FIELDS = {
+    "MORSE": {Since.MORE_B_STATES: "b0A cbA betaA"},
+    "RESTRANGLES": {Since.MARTINI_B_STATES: "costheta0A kthetaA"},
+    "UREY_BRADLEY": {Since.MORE_B_STATES: "thetaA kthetaA r13A kUBA"},
+    "RESTRDIHS": {Since.MARTINI_B_STATES: "phiA cpA"},
+    "CBTDIHS": {Since.MARTINI_B_STATES: "kphi cbtcA:5"},
     "GB12": _BORN,
     "GB13": _BORN,
     "GB14": _BORN,
-    "LJ14": {0: (0, 4)},
-    "LJC14_Q": {0: (0, 5)},
-    "LJC_NB": {0: (0, 4)},
-    "LJ_SR": {0: (0, 2)},
-    "BHAM": {0: (0, 3)},
-    "POLARIZATION": {0: (0, 1)},
-    "WATERPOL": {0: (0, 6)},
-    "THOLE": {0: (0, 4), Since.NO_THOLE_RFAC: (0, 3)},
-    "ANHARM_POL": {0: (0, 3)},
-    "POSRES": {0: (0, 12)},
-    "FBPOSRES": {0: (1, 5)},
-    "DISRES": {0: (2, 4)},
-    "ORIRES": {0: (3, 3)},
-    "ANGRES": {0: (1, 4)},
-    "ANGRESZ": {0: (1, 4)},
-    "DIHRES": {0: (2, 3), Since.MORE_B_STATES: (0, 6)},
-    "CONSTR": {0: (0, 2)},
-    "CONSTRNC": {0: (0, 2)},
-    "SETTLE": {0: (0, 2)},
-    "VSITE1": {0: (0, 0)},
-    "VSITE2": {0: (0, 1)},
-    "VSITE2FD": {0: (0, 1)},
-    "VSITE3": {0: (0, 2)},
-    "VSITE3FD": {0: (0, 2)},
-    "VSITE3FAD": {0: (0, 2)},
-    "VSITE3OUT": {0: (0, 3)},
-    "VSITE4FD": {0: (0, 3)},
-    "VSITE4FDN": {0: (0, 3)},
-    "VSITEN": {0: (1, 1)},
+    "THOLE": {Since.NO_THOLE_RFAC: "a alpha1 alpha2 rfac"},
+    "DIHRES": {Since.MORE_B_STATES: "label:i power:i phiA dphiA kfacA"},
 }
+# What grompp lets through, from the first number to the second.
+_LIMITS = {
+    "tab": (0, np.inf),
+    "mult": (-99, np.inf),
+    "geometry": (1, 8),
+    "label": (0, np.inf),
+    "type": (1, np.inf),
+    "ex": (0, np.inf),
+    "power": (0, np.inf),
+    "n": (1, np.inf),
+}
+
+
+def stored_fields(function: Function, version: int) -> str | None:
+    """Return the fields of a parameter set in a file of this version."""
+    for change, fields in _FORMER_FIELDS.get(function.name, {}).items():
+        if version < change:
+            return fields
+    return "" if function.name.startswith("GB1") else function.fields
+
+
+@cache
+def record_type(fields: str, real: np.dtype[Any]) -> np.dtype[np.void]:
+    """Return the type of a record in the byte order and the precision of `real`."""
+    integer = np.dtype(np.int32).newbyteorder(real.byteorder)
+    types: dict[str, Any] = {"": real, "i": integer}
+    parts = (field.partition(":") for field in fields.split())
+    return np.dtype(
+        [(name, types[kind] if kind in types else (real, int(kind))) for name, _, kind in parts]
+    )
 
 
 @dataclass(frozen=True, eq=False)
 class Parameters:
-    """What the molecule types are checked against."""
-
+    filename: str
+    layout: Layout
     n_atom_types: int
     #: Per parameter set, its function's position in the layout.
     functions: Ints
+    #: The bytes of a set, per function of the layout.
+    sizes: Ints
+    data: NDArray[np.uint8]
+    #: The type of the real numbers in `data`.
+    real: np.dtype[Any]
+    repulsion_power: float
+    fudge_qq: np.floating[Any]
+
+    def damaged(self, place: str, cause: str) -> BinaryFormatError:
+        """Make the error for something that reading the topology did not have to look at."""
+        advice = "Copy the file again, or make it anew with gmx grompp"
+        problem = "the file is damaged"
+        if self.layout.guessed:
+            problem += ", or its version stores parameters in a way that is not known"
+        return BinaryFormatError(located(self.filename, place, f"{problem}: {cause}. {advice}"))
+
+    def belong_to(self, name: str, sets: Ints) -> NDArray[np.bool_]:
+        """Mark the indices that are those of a parameter set of this function."""
+        own = np.array([function.name == name for function in self.layout.functions])
+        valid = (sets >= 0) & (sets < len(self.functions))
+        valid[valid] = own[self.functions[sets[valid]]]
+        return valid
+
+    def decode(self, name: str, sets: Ints, place: str) -> Records:
+        """Return these sets of a function, with the fields that it has in the newest version."""
+        function = BY_NAME[name]
+        fields = stored_fields(function, self.layout.version)
+        if not fields:
+            return np.zeros(len(sets), np.dtype([]))
+        if not (valid := self.belong_to(name, sets)).all():
+            term = int(np.argmin(valid))
+            cause = f"term {term + 1} has parameter set {sets[term]}, which is not one of {name}"
+            raise self.damaged(place, cause)
+        distinct, inverse = np.unique(sets, return_inverse=True)
+        stored_type = record_type(fields, self.real)
+        firsts = starts(self.sizes[self.functions])[distinct]
+        stored = self.data[np.add.outer(firsts, np.arange(stored_type.itemsize))]
+        records = _updated(stored.view(stored_type)[:, 0], function, self.real)
+        self._check(records, distinct, place)
+        return records[inverse]
+
+    def _check(self, records: Records, sets: Ints, place: str) -> None:
+        for name in records.dtype.names or ():
+            values = records[name]
+            least, most = _LIMITS.get(name, (-np.inf, np.inf))
+            with np.errstate(invalid="ignore"):  # a signalling NaN
+                wrong = ~(np.isfinite(values) & (values >= least) & (values <= most))
+            if wrong.any():
+                row = np.nonzero(wrong)[0][0]
+                raise self.damaged(place, f"{name} of parameter set {sets[row]} is {values[row]}")
 
 
-def read_parameters(cursor: Cursor, layout: Layout) -> Parameters:
+def _updated(stored: Records, function: Function, real: np.dtype[Any]) -> Records:
+    """Give records the newest fields. Where a version has no B state, that is the A state."""
+    records = np.empty(len(stored), record_type(function.fields or "", real.newbyteorder("=")))
+    present = stored.dtype.names or ()
+    for name in records.dtype.names or ():
+        source = next(each for each in (name, name[:-1] + "A", name[:-1]) if each in present)
+        records[name] = stored[source]
+    return records
+
+
+def read_parameters(cursor: Cursor, layout: Layout, filename: str) -> Parameters:
     cursor.block = "force-field parameters"
     n_atom_types = cursor.count("atom types")
     stored = cursor.integers(cursor.count("parameter sets", 4))
     functions = cursor.indices(stored, len(layout.functions), "function")
-    n_integers = n_reals = 0
-    for function, count in zip(layout.functions, np.bincount(functions).tolist(), strict=False):
-        if not count:
-            continue
-        if function.name not in SIZES:
+    counts = np.bincount(functions, minlength=len(layout.functions))
+    sizes = np.zeros_like(counts)
+    for number in np.flatnonzero(counts).tolist():
+        function = layout.functions[number]
+        if (fields := stored_fields(function, layout.version)) is None:
             raise cursor.mismatch(f"there are parameters for {function.name}, which has none")
-        sizes = SIZES[function.name]
-        integers, reals = sizes[max(since for since in sizes if since <= layout.version)]
-        n_integers += count * integers
-        n_reals += count * reals
-    if layout.version >= Since.REPULSION_POWER:
-        cursor.advance(8)  # a double in either precision
-    cursor.skip_reals(1)  # the scale of 1-4 charges
-    cursor.advance(4 * n_integers + cursor.real_type.itemsize * n_reals)
-    return Parameters(n_atom_types, functions)
+        sizes[number] = record_type(fields, cursor.real_type).itemsize
+    power = 12.0
+    if layout.version >= Since.REPULSION_POWER:  # a double in either precision
+        double = np.dtype(np.float64).newbyteorder(cursor.real_type.byteorder)
+        power = float(cursor.array(double, 1)[0])
+    fudge_qq = cursor.array(cursor.real_type, 1)[0]
+    data = cursor.array(np.dtype(np.uint8), int(counts @ sizes)).copy()
+    return Parameters(
+        filename, layout, n_atom_types, functions, sizes, data, cursor.real_type, power, fudge_qq
+    )

@@ -5,11 +5,12 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ...files.limits import MAX_ATOMS
-from ...model.system import TERM_WIDTHS, System
+from ...model.system import System
 from .blocks import read_blocks
 from .closing_blocks import read_closing_blocks
 from .cursor import Cursor
-from .lists import read_lists
+from .force_field import ForceField
+from .lists import Lists, read_lists
 from .molecules import read_molecule_type
 from .parameters import read_parameters
 from .symbols import read_name, read_symbols
@@ -23,16 +24,17 @@ _MAYBE_A_SUBSET = (
 
 
 def read_topology(
-    cursor: Cursor, layout: Layout, atoms_in_header: int | None
+    cursor: Cursor, layout: Layout, atoms_in_header: int | None, filename: str = "the TPR file"
 ) -> tuple[System, list[str]]:
     """Return the system, which holds no view of the file's bytes, and what to warn of."""
     symbols = read_symbols(cursor)
     title = read_name(cursor, symbols)
-    parameters = read_parameters(cursor, layout)
+    parameters = read_parameters(cursor, layout, filename)
     cursor.block = "molecule types"
     count = cursor.count("molecule types", 4 * len(layout.functions))
-    types = tuple(read_molecule_type(cursor, layout, symbols, parameters) for _ in range(count))
-    system = read_blocks(cursor, types)
+    read = [read_molecule_type(cursor, layout, symbols, parameters) for _ in range(count)]
+    types, molecules = tuple(each[0] for each in read), tuple(each[1] for each in read)
+    system, references = read_blocks(cursor, types)
     n_atoms = cursor.integer()  # 32 bits, so a system that agrees with it is within the limit
     if not n_atoms == system.n_atoms == atoms_in_header:
         raise cursor.mismatch(
@@ -41,15 +43,17 @@ def read_topology(
         )
     cursor.block = "intermolecular interactions"
     notices = []
+    between = Lists(parameters, cursor.block, {})
     if layout.version >= Since.INTERMOLECULAR and cursor.flag("their presence"):
         # convert-tpr makes a subset one molecule, named like the system. It moves these lists
         # into that molecule, but also leaves them here with the atom numbers of the whole.
         maybe_subset = system.copies() == [1] and types[0].name == title
-        terms = read_lists(cursor, layout, parameters, MAX_ATOMS if maybe_subset else n_atoms)
-        kinds = (*TERM_WIDTHS, "virtual_sites", "shells")
-        if all((getattr(terms, kind) < n_atoms).all() for kind in kinds):
-            system = replace(system, intermolecular=terms)
-            if maybe_subset and terms.n_indices:
+        lists = read_lists(cursor, layout, parameters, MAX_ATOMS if maybe_subset else n_atoms)
+        if all((rows.atoms < n_atoms).all() for rows in lists.rows.values()):
+            between = lists
+            system = replace(system, intermolecular=lists.terms())
+            if maybe_subset and system.intermolecular.n_indices:
                 notices.append(_MAYBE_A_SUBSET)
-    groups = read_closing_blocks(cursor, layout, symbols, n_atoms)
-    return replace(system, title=title, groups=groups), notices
+    grids, groups, excluding = read_closing_blocks(cursor, layout, symbols, n_atoms)
+    force_field = ForceField(parameters, molecules, between, references, grids, excluding)
+    return replace(system, title=title, groups=groups, force_field=force_field), notices

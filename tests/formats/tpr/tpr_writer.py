@@ -1,7 +1,7 @@
 """Writes a small TPR file in any version, for the versions of which no real file is at hand.
 
 The version numbers here are literal, so that they check the reader's named ones. The function and
-size tables are the reader's own; ``gmx dump`` reads the result to check those.
+field tables are the reader's own; ``gmx dump`` reads the result to check those.
 """
 
 import struct
@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from mda_topoext.formats.interactions import FUNCTIONS
-from mda_topoext.formats.tpr.parameters import SIZES
+from mda_topoext.formats.interactions import BY_NAME, FUNCTIONS
+from mda_topoext.formats.tpr.parameters import record_type, stored_fields
 
 BOX = np.array([[4.0, 0, 0], [0, 5, 0], [1, 1.5, 6]])
 _GENERATIONS = {58: 17, 60: 18, 63: 19, 66: 20, 69: 21, 70: 22, 73: 23, 78: 24, 90: 25, 98: 26}
@@ -37,7 +37,7 @@ def menagerie(version):
     lists = {
         function.name: [list(range(first, first + function.n_atoms))]
         for first, function in enumerate(functions_of(version))
-        if function.name in SIZES and function.name not in ("LJ_SR", "BHAM")
+        if function.fields is not None and function.name not in ("LJ_SR", "BHAM")
     }
     if version >= 113:
         lists = {name: rows for name, rows in lists.items() if not name.startswith("GB")}
@@ -106,7 +106,7 @@ class TprFile:
         self._with_parameters = [
             each.name
             for each in self.functions
-            if each.name in SIZES and each.name not in self.unused
+            if each.fields is not None and each.name not in self.unused
         ]
         self._symbols = {}
 
@@ -209,9 +209,8 @@ class TprFile:
             out.data += struct.pack(out.order + "d", 12)
         out.reals([0.5])
         for name in self._with_parameters:
-            sizes = SIZES[name]
-            n_integers, n_reals = sizes[max(first for first in sizes if first <= self.version)]
-            out.data += bytes(4 * n_integers + self.precision * n_reals)
+            fields = stored_fields(BY_NAME[name], self.version)
+            out.data += bytes(record_type(fields, np.dtype(f"f{self.precision}")).itemsize)
 
     def _molecule(self, out, molecule):
         size = len(molecule.names)
