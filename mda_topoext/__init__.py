@@ -13,6 +13,7 @@ from .plugin.formats.cgtop import CGTOPParser
 from .plugin.formats.gmxtop import GMXTOPParser
 from .plugin.formats.tpr import TPRParser, TPRReader
 from .plugin.internals.registry import ask_hints_first as _ask_hints_first
+from .plugin.make_whole import MakeWhole
 
 _ask_hints_first("TPR", "CGTOP", "GMXTOP")
 
@@ -24,6 +25,7 @@ __all__ = [
     "CGTOPParser",
     "FormatError",
     "GMXTOPParser",
+    "MakeWhole",
     "TPRParser",
     "TPRReader",
     "add_bonds_file",

@@ -55,3 +55,16 @@ def unique_terms(rows: Ints) -> Ints:
     """Sort rows of atom indices and drop repeats, counting a row and its reverse as one."""
     rows = lower_end_first(rows.astype(np.int32))
     return rows.take(first_of_each_row(rows), axis=0)
+
+
+def places_in(atoms: Ints, rows: Ints) -> Ints:
+    """Keep the rows that hold only some of the distinct `atoms`, and number them by place there."""
+    if not len(rows) or not len(atoms):
+        return rows[:0]
+    lowest, highest = int(atoms.min()), int(atoms.max())
+    # The table's two ends stand for all atoms beyond them.
+    places = np.full(highest - lowest + 3, -1, dtype=np.int32)
+    places[atoms - (lowest - 1)] = np.arange(len(atoms))
+    found = places.take(rows - (lowest - 1), mode="clip")
+    is_inside = np.logical_and.reduce([column >= 0 for column in found.T])
+    return found if is_inside.all() else found[is_inside]

@@ -71,9 +71,9 @@ def joining_links(bonds: Ints, links: Ints, n_atoms: int) -> Ints:
     if not len(links):
         return links
     labels, count = fragment_labels(bonds, n_atoms)
+    links = links[np.not_equal(*labels[links].T)]
     ends = np.sort(labels[links], axis=1)
     turns = first_of_each_row(ends)
-    turns = turns[ends[turns, 0] != ends[turns, 1]]
     # With the turn as the weight, that is the lightest spanning forest.
     graph = coo_matrix((turns + 1.0, tuple(ends[turns].T.astype(np.int32))), shape=(count, count))
     return links[np.sort(minimum_spanning_tree(graph).data).astype(np.intp) - 1]

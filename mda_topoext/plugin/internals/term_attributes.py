@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from MDAnalysis import Universe
 from MDAnalysis.core import topologyattrs
-from MDAnalysis.core.groups import AtomGroup
+from MDAnalysis.core.groups import AtomGroup, GroupBase
 from MDAnalysis.core.topologyobjects import TopologyGroup
 
 from ...model.arrays import first_of_each_row
@@ -22,6 +22,7 @@ from ...model.tiling import TiledRows
 from . import fragments
 from .probes import connections_are_lists
 from .term_tables import ArrayBacked
+from .unwrap import unwrap
 
 
 class Unregistered(type(topologyattrs.Bonds)):  # type: ignore[misc]
@@ -38,11 +39,19 @@ def _transplants(stock: Any, **getters: Callable[[Any], Any]) -> dict[Any, Any]:
         attr = getattr(atoms.universe._topology, stock.attrname)
         return attr.group(atoms.universe, attr.table().lookup.inside(atoms.ix))
 
+    def or_stock(getter: Callable[[Any], Any], member: property) -> property:
+        def get(part: Any) -> Any:
+            # Another Universe of the same Topology may have put stock's class in the place of ours.
+            attr = getattr(part.universe._topology, stock.attrname, None)
+            return getter(part) if isinstance(attr, ArrayBacked) else member.__get__(part)
+
+        return property(get, doc=member.__doc__)
+
     getters[f"intra_{stock.attrname}"] = inside
     replaced: dict[Any, Any] = defaultdict(list)
     for target, members in getattr(stock, "transplants", {}).items():
         replaced[target] = [
-            (name, property(getters[name], doc=member.__doc__) if name in getters else member)
+            (name, or_stock(getters[name], member) if name in getters else member)
             for name, member in members
         ]
     return replaced
@@ -50,6 +59,7 @@ def _transplants(stock: Any, **getters: Callable[[Any], Any]) -> dict[Any, Any]:
 
 class ArrayBonds(ArrayBacked, topologyattrs.Bonds, metaclass=Unregistered):
     transplants = _transplants(topologyattrs.Bonds, **fragments.GETTERS)
+    transplants[GroupBase].append(("unwrap", unwrap))
 
 
 class ArrayAngles(ArrayBacked, topologyattrs.Angles, metaclass=Unregistered):

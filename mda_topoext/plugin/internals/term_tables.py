@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from MDAnalysis import Universe
+from MDAnalysis.core.topology import Topology
 from MDAnalysis.core.topologyobjects import TopologyGroup
 from numpy.typing import NDArray
 
@@ -128,3 +129,23 @@ class ArrayBacked:
     def _delete_bonds(self, *args: Any, **kwargs: Any) -> None:
         self._cache.clear()
         super()._delete_bonds(*args, **kwargs)  # type: ignore[misc]
+
+
+class BondsNow:
+    """The bonds that a Topology has at one moment, in our class or in stock's."""
+
+    def __init__(self, topology: Topology) -> None:
+        attr = topology.bonds
+        self._table = attr.table() if isinstance(attr, ArrayBacked) else None
+        self._listed = None if self._table else list(attr.values)
+        self.rows = (
+            self._table.lookup.rows
+            if self._table
+            else np.array(self._listed, dtype=np.int32).reshape(-1, 2)
+        )
+
+    def are_those_of(self, topology: Topology) -> bool:
+        attr = getattr(topology, "bonds", None)
+        if isinstance(attr, ArrayBacked):
+            return attr.table() is self._table
+        return attr is not None and list(attr.values) == self._listed

@@ -1,0 +1,57 @@
+"""MDAnalysis's rules for unwrapping compounds, which are runs of atoms here."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..model.arrays import changes, ranges, starts
+from ..model.system import Floats, Ints
+from .forest import Forest
+from .lattice import Lattice
+from .whole import Crossings, Moves, add_rows
+
+
+class Compounds:
+    """The plan for compounds with these `sizes`, whose `bonds` stay inside them."""
+
+    def __init__(self, sizes: Ints, bonds: Ints, are_connected: bool = False) -> None:
+        self.sizes, self._firsts = sizes, starts(sizes)
+        self._labels = np.repeat(np.arange(len(sizes)), sizes)
+        self._forest = Forest(bonds, len(self._labels), self._labels if are_connected else None)
+        self._in_pieces = np.flatnonzero(np.bincount(self._labels[self._forest.roots]) > 1)
+
+    def unwrap(self, positions: Floats, lattice: Lattice) -> Ints:
+        """Unwrap in place. Return the compounds that need it, but are not connected."""
+        crossings = Crossings.find(positions, self._forest, lattice)
+        failed = self._in_pieces
+        if lattice.is_rectangular:
+            failed = failed[self._reach_half_a_box(positions, failed, lattice)]
+            cut = self._labels[crossings.atoms]
+            is_first = changes(cut)
+            reach = self._reach_half_a_box(positions, cut[is_first], lattice)
+            crossings = crossings.where(reach[np.cumsum(is_first) - 1])
+        if len(crossings.atoms):
+            Moves(crossings, self._forest).apply(positions, lattice)
+        return failed
+
+    def _reach_half_a_box(
+        self, positions: Floats, compounds: Ints, lattice: Lattice
+    ) -> np.typing.NDArray[np.bool_]:
+        """MDAnalysis takes any other compound for whole, without a look at its bonds."""
+        if not len(compounds):
+            return np.zeros(0, dtype=bool)
+        firsts, sizes = self._firsts[compounds], self.sizes[compounds]
+        offsets = positions.take(ranges(firsts, sizes), axis=0)
+        offsets -= positions.take(np.repeat(firsts, sizes), axis=0)
+        is_far = np.abs(offsets) >= (lattice.cell.diagonal() / 2).astype(np.float32)
+        return np.logical_or.reduceat(is_far.ravel(), 3 * starts(sizes))
+
+    def totals(self, values: Floats) -> Floats:
+        return np.add.reduceat(values, self._firsts, dtype=np.float64)
+
+    def centres(self, positions: Floats, masses: Floats | None, totals: Floats | Ints) -> Floats:
+        columns = positions.T if masses is None else (column * masses for column in positions.T)
+        return np.stack([self.totals(column) / totals for column in columns], axis=1)
+
+    def translate(self, positions: Floats, shifts: Floats) -> None:
+        add_rows(positions, shifts, self._labels)

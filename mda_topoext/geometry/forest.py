@@ -1,0 +1,97 @@
+"""A spanning forest of bonds, laid out so that the atoms behind each bond are one run."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import breadth_first_order
+
+from ..model.arrays import changes
+from ..model.graph import fragment_labels
+from ..model.system import Ints
+
+
+class Forest:
+    """One tree for each fragment, grown from its first atom.
+
+    An atom's parent is its first neighbour among those one bond nearer to the root. That is
+    MDAnalysis's choice, which shows in a molecule that is bonded to its own image.
+
+    Attributes
+    ----------
+    trees, parents
+        Per atom. Trees are numbered by their roots, and a root is its own parent.
+    order
+        The atoms depth first. ``order[places[i] : ends[i]]`` are atom ``i`` and those behind it.
+    """
+
+    def __init__(self, links: Ints, n_atoms: int, trees: Ints | None = None) -> None:
+        """`trees` spares the search for fragments, if their labels are at hand."""
+        self._links = links
+        self.trees = fragment_labels(links, n_atoms)[0] if trees is None else trees
+        self.roots = np.flatnonzero(changes(np.maximum.accumulate(self.trees)))
+        self.parents = _parents(links, self.roots, n_atoms)
+        self.order, self.places, self.ends = _depth_first(self.parents, self.roots)
+        self.is_in_order = bool((self.order[1:] > self.order[:-1]).all())
+
+    @cached_property
+    def ring_closures(self) -> Ints:
+        """The links that are in no tree."""
+        first, second = self._links.T
+        return self._links[(self.parents[first] != second) & (self.parents[second] != first)]
+
+
+def _parents(links: Ints, roots: Ints, n_atoms: int) -> Ints:
+    # One search serves all trees, from an extra node that is linked to every root.
+    tails = np.concatenate([links[:, 0], links[:, 1], np.full(len(roots), n_atoms)], dtype=np.int32)
+    heads = np.concatenate([links[:, 1], links[:, 0], roots], dtype=np.int32)
+    graph = csr_matrix((np.ones(len(tails)), (tails, heads)), shape=(n_atoms + 1, n_atoms + 1))
+    parents = breadth_first_order(graph, n_atoms)[1][:-1].astype(np.intp)
+    parents[roots] = roots
+    first, second = links.T
+    closures = links[(parents[first] != second) & (parents[second] != first)]
+    if len(closures):
+        depths = _depths(parents)
+        for upper, lower in (closures.T, closures.T[::-1]):
+            is_rival = depths[upper] + 1 == depths[lower]
+            np.minimum.at(parents, lower[is_rival], upper[is_rival])
+    return parents
+
+
+def _depths(parents: Ints) -> Ints:
+    """Count the links from each atom to its root, in jumps that double in length."""
+    depths = (parents != np.arange(len(parents))).astype(np.intp)
+    above = parents.copy()
+    climbing = np.flatnonzero(depths[parents])
+    while len(climbing):
+        reached = above[climbing]
+        depths[climbing] += depths[reached]
+        above[climbing] = reached = above[reached]
+        climbing = climbing[depths[reached] > 0]
+    return depths
+
+
+def _depth_first(parents: Ints, roots: Ints) -> tuple[Ints, Ints, Ints]:
+    """Walk around all trees: node ``i`` is entering atom ``i``, and ``n + i`` is leaving it."""
+    n = len(parents)
+    above = parents.copy()
+    above[roots] = -1
+    siblings = np.argsort(above, kind="stable")
+    above = above[siblings]
+    is_eldest = changes(above)
+    following = np.empty(2 * n, dtype=np.int32)
+    following[:n] = np.arange(n, 2 * n)
+    following[n + siblings[:-1]] = siblings[1:]
+    eldest = np.flatnonzero(is_eldest)[1:]
+    following[above[eldest]] = siblings[eldest]
+    youngest = np.append(eldest, n) - 1
+    following[n + siblings[youngest]] = n + above[youngest]
+    following[n + roots[-1]] = 0
+    path = (np.ones(2 * n), following, np.arange(2 * n + 1, dtype=np.int32))
+    tour = breadth_first_order(csr_matrix(path, shape=(2 * n, 2 * n)), 0, return_predecessors=False)
+    is_entry = tour < n
+    entered = np.empty(2 * n, dtype=np.int32)
+    entered[tour] = np.cumsum(is_entry, dtype=np.int32)
+    return tour[is_entry], entered[:n] - 1, entered[n:]

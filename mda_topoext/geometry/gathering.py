@@ -1,0 +1,176 @@
+"""Bringing whole molecules together: a complex by its contacts, an assembly by its outline."""
+
+from __future__ import annotations
+
+import heapq
+from collections import Counter
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+from scipy import ndimage
+from scipy.spatial import cKDTree
+
+from ..model.arrays import starts
+from ..model.graph import Members
+from ..model.system import Floats, Ints
+from .lattice import Lattice
+
+#: Up to this many molecules are joined by their closest contacts.
+MOST_IN_COMPLEX = 12
+# Lengths are in Å. Molecules this close touch, so no other image need be tried.
+_TOUCHING = 5.0
+_MOST_POINTS_PER_MOLECULE = 10_000
+_FRONT_POINTS = 48
+_VOXEL = 6.0
+_MOST_VOXELS_PER_EDGE = 48
+_POINTS_PER_VOXEL = 4
+_GOLDEN_RATIO = 1.618034
+# A plane with less than this share of the mean density is outside the assembly.
+_GAP_DENSITY = 0.4
+
+
+class Gathering:
+    """Finds the images in which some molecules lie together. `labels` has each atom's molecule."""
+
+    def __init__(self, labels: Ints, molecules: Ints) -> None:
+        self._atoms = Members(labels, int(labels.max()) + 1).of_any(molecules)
+        self._sizes = np.bincount(labels)[molecules]
+        self._firsts = starts(self._sizes)
+
+    def shifts(self, positions: Floats, centres: Floats, lattice: Lattice) -> Floats:
+        """Return what to add to each molecule, given its centre."""
+        if len(centres) == 1 or not np.isfinite(centres).all():
+            return np.zeros_like(centres)
+        if len(centres) <= MOST_IN_COMPLEX:
+            points = [
+                positions.take(atoms[:: -(-len(atoms) // _MOST_POINTS_PER_MOLECULE)], axis=0)
+                for atoms in np.split(self._atoms, self._firsts[1:])
+            ]
+            return _by_contacts([each.astype(np.float64) for each in points], centres, lattice)
+        grid = _Grid(lattice.cell)
+        sample = self._atoms[self._sample(_POINTS_PER_VOXEL * int(grid.shape.prod()))]
+        # An atom, unlike the centre of a bent molecule, is sure to lie inside the assembly.
+        anchors = positions.take(self._atoms[self._firsts + self._sizes // 2], axis=0)
+        return _by_outline(grid, positions.take(sample, axis=0), anchors, centres) @ lattice.cell
+
+    def _sample(self, count: int) -> Ints | slice:
+        if len(self._atoms) < 2 * count:
+            return slice(None)
+        # A fixed stride could hit the same atom of every molecule.
+        jittered = np.arange(count) + np.arange(count) * _GOLDEN_RATIO % 1
+        return (jittered * (len(self._atoms) / count)).astype(np.intp)
+
+
+def _by_contacts(points: list[Floats], centres: Floats, lattice: Lattice) -> Floats:
+    """Join molecules, the closest pair first. A distance is worked out only once it may win."""
+    radii = [
+        np.linalg.norm(each - centre, axis=1).max()
+        for each, centre in zip(points, centres, strict=True)
+    ]
+    trees: dict[int, cKDTree] = {}
+
+    def refinements(a: int, b: int, shift: Floats) -> Iterator[float]:
+        """Yield rising lower bounds of the distance, the last of which is the distance."""
+        line = centres[b] + shift - centres[a]
+        line /= max(np.linalg.norm(line), 1e-6)
+        heights = points[b] @ line
+        yield heights.min() + shift @ line - (points[a] @ line).max()
+        if a not in trees:
+            trees[a] = cKDTree(points[a], balanced_tree=False, compact_nodes=False)
+        front = points[b][np.argsort(heights)[:_FRONT_POINTS]]
+        distance = trees[a].query(front + shift)[0].min()
+        if distance > _TOUCHING:
+            rest = trees[a].query(points[b] + shift, distance_upper_bound=distance)[0]
+            distance = min(distance, rest.min())
+        yield distance if distance > _TOUCHING else -np.inf
+
+    pairs = np.array(list(combinations(range(len(points)), 2)))
+    lines = centres[pairs[:, 1]] - centres[pairs[:, 0]]
+    images = lattice.shifts(lines)[:, None] + lattice.neighbours()
+    bounds = np.linalg.norm(lines[:, None] + images, axis=2) - np.take(radii, pairs).sum(1)[:, None]
+    queue = [(bound, *place) for place, bound in np.ndenumerate(bounds)]
+    heapq.heapify(queue)
+    started: dict[tuple[int, int], Iterator[float]] = {}
+    cluster, shifts = np.arange(len(points)), np.zeros((len(points), 3))
+    while cluster.any():
+        _, pair, image = heapq.heappop(queue)
+        a, b = pairs[pair].tolist()
+        if cluster[a] == cluster[b]:
+            continue
+        steps = started.setdefault((pair, image), refinements(a, b, images[pair, image]))
+        if (bound := next(steps, None)) is not None:
+            heapq.heappush(queue, (bound, pair, image))
+            continue
+        joining = cluster == cluster[b]
+        shifts[joining] += shifts[a] + images[pair, image] - shifts[b]
+        cluster[joining | (cluster == cluster[a])] = min(cluster[a], cluster[b])
+    return shifts
+
+
+class _Grid:
+    """Voxels along the cell vectors."""
+
+    def __init__(self, cell: Floats) -> None:
+        lengths = np.linalg.norm(cell, axis=1)
+        self.shape = np.clip(lengths // _VOXEL, 1, _MOST_VOXELS_PER_EDGE).astype(np.intp)
+        self._scale = (np.linalg.inv(cell) * self.shape).T.astype(np.float32)
+
+    def voxels(self, points: Floats) -> Ints:
+        """Return a row for each axis. The numbers run on outside the box."""
+        return np.floor(self._scale @ points.T).astype(np.int32)
+
+    def counts(self, points: Floats) -> Ints:
+        flat = np.ravel_multi_index(tuple(self.voxels(points)), tuple(self.shape), mode="wrap")
+        return np.bincount(flat, minlength=self.shape.prod()).reshape(self.shape)
+
+
+def _by_outline(grid: _Grid, points: Floats, anchors: Floats, centres: Floats) -> Floats:
+    """Cut the box where it is emptiest, and put back what that cuts off. Return cell steps."""
+    counts, shape = grid.counts(points), grid.shape[:, None]
+    cuts = [_emptiest(counts.sum(axis=others)) for others in ((1, 2), (0, 2), (0, 1))]
+    pieces, n_pieces = ndimage.label(np.roll(counts, np.negative(cuts), axis=(0, 1, 2)))
+    piece_steps, is_endless = _rejoin(pieces, n_pieces)
+    origin = np.array(cuts)[:, None]
+    cells, voxels = np.divmod(grid.voxels(anchors) - origin, shape)
+    # Along a membrane, a molecule belongs to the side of the cut that holds most of it.
+    cells[is_endless] = ((grid.voxels(centres) - origin) // shape)[is_endless]
+    return (piece_steps[pieces[tuple(voxels)]] * ~is_endless - cells.T).astype(np.float64)
+
+
+def _emptiest(profile: Ints) -> int:
+    """Return the middle of the widest thin stretch, or 0 if the density is about even.
+
+    A cut that followed the noise in an even density would make the system jump between frames.
+    """
+    if profile.min() >= _GAP_DENSITY * profile.mean():
+        return 0
+    is_thin = profile <= profile.min() + 0.02 * profile.mean()
+    start = int(profile.argmax())
+    edges = np.flatnonzero(np.diff(np.roll(is_thin, -start), prepend=False, append=False))
+    first, end = edges.reshape(-1, 2)[np.argmax(edges[1::2] - edges[::2])]
+    return int(start + (first + end) // 2) % len(profile)
+
+
+def _rejoin(pieces: Ints, n_pieces: int) -> tuple[Ints, np.typing.NDArray[np.bool_]]:
+    """Return each piece's cell steps to the largest, and the axes along which that is endless."""
+    sizes = np.bincount(pieces.ravel(), minlength=n_pieces + 1)
+    sizes[0] = 0
+    largest = int(sizes.argmax())
+    touches: Counter[tuple[int, int, int]] = Counter()
+    for axis in range(3):
+        top, bottom = np.moveaxis(pieces, axis, 0)[[-1, 0]]
+        both = (top > 0) & (bottom > 0)
+        keys, areas = np.unique(top[both].astype(np.int64) << 32 | bottom[both], return_counts=True)
+        for key, area in zip(keys.tolist(), areas.tolist(), strict=True):
+            touches[key >> 32, key & 0xFFFFFFFF, axis] = area
+    steps = np.zeros((n_pieces + 1, 3), dtype=np.intp)
+    placed = {largest}
+    ranked = [touch for touch, _ in touches.most_common()]
+    while touch := next((t for t in ranked if (t[0] in placed) != (t[1] in placed)), None):
+        below, above, axis = touch
+        old, new, step = (below, above, 1) if below in placed else (above, below, -1)
+        steps[new] = steps[old]
+        steps[new, axis] += step
+        placed.add(new)
+    return steps, np.array([(largest, largest, axis) in touches for axis in range(3)])

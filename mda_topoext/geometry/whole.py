@@ -1,0 +1,109 @@
+"""Making molecules whole: find the few bonds that cross the box, and move what is behind them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model.arrays import changes, ranges
+from ..model.system import Floats, Ints
+from .forest import Forest
+from .lattice import Lattice
+
+# Atoms in one pass, so that its arrays stay in the processor's cache.
+_CHUNK = 16_384
+# Above this share of atoms to move, adding to all of them is quicker than picking them out.
+_DENSE_SHARE = 1 / 6
+
+
+@dataclass(frozen=True, eq=False)
+class Crossings:
+    """The atoms whose bond to their parent crosses the box, and the steps that bring them back."""
+
+    atoms: Ints
+    steps: Floats
+
+    @classmethod
+    def find(cls, positions: Floats, forest: Forest, lattice: Lattice) -> Crossings:
+        atoms = _far_from_parents(positions, forest.parents, lattice.safe_component)
+        bonds = positions.take(atoms, axis=0) - positions.take(forest.parents[atoms], axis=0)
+        steps = lattice.steps(bonds)
+        return cls(atoms, steps).where(_any_step(steps))
+
+    def where(self, chosen: np.typing.NDArray[np.bool_]) -> Crossings:
+        return self if chosen.all() else Crossings(self.atoms[chosen], self.steps[chosen])
+
+
+class Moves:
+    """The steps that all atoms take, as runs in a forest's order."""
+
+    def __init__(self, crossings: Crossings, forest: Forest) -> None:
+        self._forest = forest
+        atoms, steps = crossings.atoms, crossings.steps
+        bounds = np.concatenate([[0], forest.places[atoms], forest.ends[atoms]])
+        order = np.argsort(bounds, kind="stable")
+        self._firsts = bounds[order]
+        differences = np.concatenate([np.zeros((1, 3)), steps, -steps])
+        self._steps = np.cumsum(differences.take(order, axis=0), axis=0)
+
+    def steps_of(self, atoms: Ints) -> Floats:
+        runs = np.searchsorted(self._firsts, self._forest.places[atoms], side="right") - 1
+        return self._steps.take(runs, axis=0)
+
+    def apply(self, positions: Floats, lattice: Lattice) -> None:
+        forest = self._forest
+        sizes = np.diff(self._firsts, append=len(positions))
+        moving = np.flatnonzero(_any_step(self._steps) & (sizes > 0))
+        basis = lattice.basis
+        if sizes[moving].sum() > _DENSE_SHARE * len(positions):
+            runs = np.repeat(np.arange(len(sizes)), sizes)
+            runs = runs if forest.is_in_order else runs[forest.places]
+            add_rows(positions, (self._steps @ basis).astype(positions.dtype), runs)
+            return
+        atoms = forest.order[ranges(self._firsts[moving], sizes[moving])]
+        shifts = (self._steps.take(moving, axis=0) @ basis).astype(positions.dtype)
+        positions[atoms] = positions.take(atoms, axis=0) + np.repeat(shifts, sizes[moving], axis=0)
+
+
+def make_whole(positions: Floats, forest: Forest, lattice: Lattice) -> Ints:
+    """Make each tree whole in place. Return those that are bonded to their own image, and stay."""
+    crossings = Crossings.find(positions, forest, lattice)
+    moves = Moves(crossings, forest)
+    periodic = _periodic_trees(positions, forest, lattice, moves)
+    if len(periodic):
+        moves = Moves(crossings.where(~np.isin(forest.trees[crossings.atoms], periodic)), forest)
+    moves.apply(positions, lattice)
+    return periodic
+
+
+def add_rows(positions: Floats, shifts: Floats, labels: Ints) -> None:
+    """Do ``positions += shifts[labels]`` without an array of that size."""
+    for first in range(0, len(positions), _CHUNK):
+        chunk = slice(first, first + _CHUNK)
+        positions[chunk] += shifts.take(labels[chunk], axis=0, mode="clip")
+
+
+def _far_from_parents(positions: Floats, parents: Ints, limit: float) -> Ints:
+    found = []
+    for first in range(0, len(positions), _CHUNK):
+        chunk = slice(first, first + _CHUNK)
+        bonds = positions.take(parents[chunk], axis=0, mode="clip")  # "raise" is slower
+        bonds -= positions[chunk]
+        found.append((np.abs(bonds, out=bonds) >= limit).ravel().nonzero()[0] + 3 * first)
+    atoms = np.concatenate(found) // 3
+    return atoms[changes(atoms)]
+
+
+def _periodic_trees(positions: Floats, forest: Forest, lattice: Lattice, moves: Moves) -> Ints:
+    """Return the trees that have a ring which the moves would leave open."""
+    first, second = forest.ring_closures.T
+    if not len(first):
+        return first
+    needed = lattice.steps(positions.take(second, axis=0) - positions.take(first, axis=0))
+    is_open = _any_step(moves.steps_of(second) - moves.steps_of(first) - needed)
+    return np.unique(forest.trees[first[is_open]])
+
+
+def _any_step(steps: Floats) -> np.typing.NDArray[np.bool_]:
+    return (steps[:, 0] != 0) | (steps[:, 1] != 0) | (steps[:, 2] != 0)  # any(axis=1) is slow
