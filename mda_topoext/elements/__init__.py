@@ -1,6 +1,7 @@
 """Chemical elements guessed from atom and residue names, with the doubts stated."""
 
+from .force_field import blank_elements
 from .result import Concern, Guess, summarize
 from .system import guess
 
-__all__ = ["Concern", "Guess", "guess", "summarize"]
+__all__ = ["Concern", "Guess", "blank_elements", "guess", "summarize"]

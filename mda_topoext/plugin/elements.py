@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from .. import elements
 from ..elements import Concern, Guess
+from ..elements.names import SYMBOLS
 from ..model.system import Labels
 from .internals.string_attributes import labels_in
 from .internals.universe_state import topology_of
@@ -19,6 +20,11 @@ from .stock_guesses import tables
 
 #: The mass of a regular Martini bead, which stands for four water molecules.
 BEAD_MASS = 72.0
+#: By symbol. MDAnalysis's table spells some of them in capitals.
+MASSES: dict[str, float] = {
+    symbol: tables.masses[symbol if symbol in tables.masses else capitals]
+    for capitals, symbol in SYMBOLS.items()
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,14 +90,7 @@ def guess_for(topology: Topology) -> Guess:
 
 def guessed_masses(guess: Guess) -> NDArray[np.float64]:
     """Return each atom's mass: its element's, a nominal one for a bead, 0 for a virtual site."""
-    per_word = np.array([_mass_of(symbol) for symbol in guess.elements.words], dtype=np.float64)
+    per_word = np.array([MASSES.get(word, 0) for word in guess.elements.words], dtype=np.float64)
     masses = per_word[guess.elements.codes]
     masses[guess.is_bead] = BEAD_MASS
     return masses
-
-
-def _mass_of(symbol: str) -> float:
-    if not symbol:
-        return 0.0
-    # MDAnalysis's table spells some symbols in capitals.
-    return tables.masses[symbol if symbol in tables.masses else symbol.upper()]

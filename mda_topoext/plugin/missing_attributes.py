@@ -7,13 +7,20 @@ import warnings
 import numpy as np
 from MDAnalysis.core import topologyattrs as attrs
 from MDAnalysis.core.topology import Topology
+from numpy.typing import NDArray
 
 from .. import elements
-from ..model.system import Labels
-from .elements import guess_for, guessed_masses
+from ..elements import Guess
+from ..errors import located, quoted
+from ..model.system import Ints, Labels
+from ..model.tiling import Tiling
+from .elements import MASSES, guess_for, guessed_masses
 from .internals.string_attributes import labels_in, string_attr
+from .origin import Origin, SystemTopology
 from .stock_guesses import get_atom_mass, guess_atom_element
 from .topology import replace_attr
+
+_RESNAMES_SHOWN = 5
 
 
 def fill_in(topology: Topology, filename: str, guess_elements: bool) -> None:
@@ -31,28 +38,88 @@ def fill_in(topology: Topology, filename: str, guess_elements: bool) -> None:
         topology.add_TopologyAttr(attrs.Masses(_stock_masses(basis), guessed=True))
 
 
-def _stock_masses(symbols: Labels) -> np.typing.NDArray[np.float64]:
+def _stock_masses(symbols: Labels) -> NDArray[np.float64]:
     symbols = Labels.join([symbols])  # an unused symbol must not cause a warning
     return np.array([get_atom_mass(word) for word in symbols.words], dtype=float)[symbols.codes]
 
 
-def _fill_in_elements(topology: Topology, filename: str) -> None:
-    has_masses = hasattr(topology, "masses") and not np.any(topology.masses.is_guessed)
-    given = Labels.repeat("", topology.n_atoms)
+def _given_elements(topology: Topology) -> Labels:
     if hasattr(topology, "elements"):
-        given = labels_in(topology.elements)
+        return labels_in(topology.elements)
+    return Labels.repeat("", topology.n_atoms)
+
+
+def _set_elements(topology: Topology, guessed: Labels, where: NDArray[np.bool_]) -> None:
+    given = _given_elements(topology)
+    codes = np.where(where, guessed.codes + len(given.words), given.codes)
+    merged = Labels(codes, given.words + guessed.words)
+    replace_attr(topology, string_attr(attrs.Elements, merged, guessed=True))
+
+
+def _adopt(topology: Topology, guess: Guess, where: NDArray[np.bool_], filename: str) -> None:
+    _set_elements(topology, guess.elements, where)
+    if concerns := [concern for concern in guess.concerns if where[concern.indices].any()]:
+        warnings.warn(f"{filename}: {elements.summarize(concerns)}", stacklevel=2)
+
+
+def _fill_in_elements(topology: Topology, filename: str) -> None:
+    if getattr(topology, "origin", None) and hasattr(topology, "masses"):
+        return  # its parser has called settle_elements
+    has_masses = hasattr(topology, "masses") and not np.any(topology.masses.is_guessed)
+    given = _given_elements(topology)
     is_given = given.is_filled()
     # A file with masses holds a force field, and there a blank means a bead or a virtual site.
     if is_given.all() or (has_masses and is_given.any()):
         return
     guess = guess_for(topology)
-
-    codes = np.where(is_given, given.codes, guess.elements.codes + len(given.words))
-    merged = Labels(codes, given.words + guess.elements.words)
-    replace_attr(topology, string_attr(attrs.Elements, merged, guessed=True))
+    _adopt(topology, guess, ~is_given, filename)
     if not has_masses:
         masses = guessed_masses(guess)
         masses[is_given] = _stock_masses(given.take(np.flatnonzero(is_given)))
         replace_attr(topology, attrs.Masses(masses, guessed=True))
-    if concerns := [concern for concern in guess.concerns if not is_given[concern.indices].all()]:
-        warnings.warn(f"{filename}: {elements.summarize(concerns)}", stacklevel=2)
+
+
+def settle_elements(topology: SystemTopology, guess_elements: bool) -> None:
+    """Fill in the elements that the force field leaves blank, or else warn of real atoms there.
+
+    Without any element there is no attribute, and so no selection that could come out empty.
+    """
+    origin = topology.origin
+    if not (origin and hasattr(topology, "masses")):
+        return
+    if not (guess_elements or hasattr(topology, "elements")):
+        return
+    found = _found_by_mass(origin)
+    is_found = np.zeros(topology.n_atoms, dtype=bool) if found is None else found.is_filled()
+    if guess_elements and (is_found.any() or not hasattr(topology, "elements")):
+        _set_elements(topology, found or Labels.repeat("", topology.n_atoms), is_found)
+    kinds = origin.system.molecule_types
+    if any(kind.masses is not None and np.isnan(kind.masses).any() for kind in kinds):
+        guess = guess_for(topology)
+        is_unknown = np.isnan(topology.masses.values) & ~_given_elements(topology).is_filled()
+        is_found |= is_unknown & guess.elements.is_filled()
+        if guess_elements:
+            _adopt(topology, guess, is_unknown, origin.filename)
+    if not guess_elements and is_found.any():
+        _warn_of_blanks(topology, np.flatnonzero(is_found), origin.filename)
+
+
+def _found_by_mass(origin: Origin) -> Labels | None:
+    per_type = elements.blank_elements(origin.system, MASSES)
+    if per_type is None:
+        return None
+    found = Tiling(origin.system, [len(each) for each in per_type]).labels(per_type)
+    return found if origin.indices is None else found.take(origin.indices)
+
+
+def _warn_of_blanks(topology: Topology, atoms: Ints, filename: str) -> None:
+    residues = topology.tt.atoms2residues(atoms)
+    resnames = Labels.join([labels_in(topology.resnames).take(residues)]).words
+    shown = ", ".join(map(quoted, resnames[:_RESNAMES_SHOWN]))
+    if len(resnames) > _RESNAMES_SHOWN:
+        shown += f" and {len(resnames) - _RESNAMES_SHOWN} more"
+    cause = (
+        f"the element is blank for {len(atoms)} of the atoms (in {shown}), since their types have "
+        "no atomic number, so selections by element miss them; guess_elements=True fills them in"
+    )
+    warnings.warn(located(filename, None, cause), stacklevel=2)

@@ -68,3 +68,8 @@ def open_coordinates(source: Source, **kwargs: Any) -> Any:
     except ValueError:
         reader = NoPositionsReader
     return reader(_as_stock_needs_it(source), **kwargs)
+
+
+def coordinates_format(source: Source) -> str | None:
+    """Return the ``format=`` that selects our reader for a GRO, PDB or PQR file, or else None."""
+    return "BONDS" if split_extension(source)[1] in (".gro", *_TEXT_EXTENSIONS) else None
