@@ -169,7 +169,7 @@ def _reals(rows: Rows, column: Labels, what: str) -> tuple[Floats, NDArray[np.bo
     return np.array(values)[column.codes], np.array(whole)[column.codes]
 
 
-def molecule_type(name: str, parts: list[Atoms], terms: Terms) -> MoleculeType:
+def molecule_type(name: str, parts: list[Atoms]) -> MoleculeType:
     """Join the atoms of a molecule. A residue starts where the name, number or code changes."""
 
     def joined(field: str) -> NDArray[Any]:
@@ -189,7 +189,7 @@ def molecule_type(name: str, parts: list[Atoms], terms: Terms) -> MoleculeType:
         resnames=resnames.take(firsts),
         resnumbers=resnumbers[firsts],
         icodes=Labels(icode_codes, tuple(chr(point) if point else "" for point in points)),
-        terms=terms,
+        terms=Terms(),
         masses=joined("masses"),
         charges=joined("charges"),
         atomic_numbers=joined("atomic_numbers"),

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+from ...model.system import Labels
 from .grammar import INTEGER, NUMBER, atomtype_layout
 from .passages import Rows
 
@@ -25,7 +26,7 @@ class AtomTypes:
     """A force field's atom types. A row is parsed when its type is first used, as few are."""
 
     def __init__(self) -> None:
-        #: Whether there is a force field. Without one, as in a lone ITP file, any type may be used.
+        #: Whether there is a whole force field. Without, as in a lone ITP, any type may be used.
         self.complete = False
         self._rows: dict[str, tuple[Rows, int]] = {}
         self._parsed: dict[str, AtomType] = {}
@@ -49,6 +50,9 @@ class AtomTypes:
         rows, row = self._rows[name]
         words = rows.lines[row].split()
         return words[1] if atomtype_layout(words)[0] else name
+
+    def bonded_types(self, types: Labels) -> Labels:
+        return Labels(types.codes, tuple(map(self.bonded_type, types.words)))
 
 
 def _parse(rows: Rows, row: int) -> AtomType:

@@ -2,23 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 
 from ...errors import quoted
-from ...model.system import Ints, Terms
-from ..interactions import Function, Kind, collect_terms
+from ...model.system import Ints, Labels, Terms
+from ..interactions import FUNCTIONS, Function, Kind, collect_terms
 from .grammar import INTEGER, INTERACTIONS, NUMBER, STRAY_COMMENT, n_listed_atoms
 from .passages import Rows
 from .restraints import own_parameters_are_zero
+from .springs import BondLines, Springs
 
 #: The other sections of interactions add nothing to a topology, and are not read.
 BONDED_SECTIONS = frozenset(
     section for section, functions in INTERACTIONS.items() if functions[1].kind is not Kind.OTHER
 )
+
+BOND_SECTIONS = ("bonds", "constraints", "settles")
 
 # Water models often list their atoms only if the force field has defined its macro.
 NO_ATOMS = "has no atoms; give it [ atoms ], or if an #ifdef hides them, its macro in defines"
@@ -39,6 +43,7 @@ class Bonded:
         self._owner = owner
         self._has_zero_type = has_zero_type
         self._lists: dict[Function, list[Ints]] = {}
+        self._bond_lines: dict[Function, list[BondLines]] = {}
 
     def add(self, section: str, rows: Rows, n_atoms: int) -> None:
         """Read rows of `section`, whose atom numbers may reach `n_atoms`."""
@@ -58,6 +63,9 @@ class Bonded:
             if function is _RESTRAINT_POTENTIAL:
                 chosen = chosen[[not self._is_zero(rows.lines[i], atoms[i] - 1) for i in chosen]]
             self._lists.setdefault(function, []).append((atoms[chosen] - 1).astype(np.int32))
+            if section in BOND_SECTIONS:
+                lines = BondLines(function, rows.passage.text, chosen.astype(np.int32))
+                self._bond_lines.setdefault(function, []).append(lines)
 
     def _is_zero(self, restraint: str, atoms: Ints) -> bool:
         is_zero = own_parameters_are_zero(restraint)
@@ -81,14 +89,29 @@ class Bonded:
                 cause = f"atom {first[row]} is listed twice; correct the numbers"
                 raise rows.error(int(sources[row]), cause)
 
-    def terms(self) -> Terms:
-        lists = {function: np.concatenate(parts) for function, parts in self._lists.items()}
-        sites = [rows[:, 0] for f, rows in lists.items() if f.kind is Kind.VIRTUAL_SITE]
-        if sites and _UNCONNECTED_CONSTRAINT in lists:
-            # Even with -normvsbds no constraint on a site is left: type 1 becomes a plain bond.
-            pairs = lists[_UNCONNECTED_CONSTRAINT]
-            lists[_UNCONNECTED_CONSTRAINT] = pairs[~np.isin(pairs, np.concatenate(sites)).any(1)]
-        return collect_terms(lists)
+    def terms(
+        self, bonded_types: Labels | None = None, tables: Sequence[tuple[str, str]] = ()
+    ) -> Terms:
+        """Return the terms. The arguments serve `Springs`."""
+        self._drop_constraints_on_sites()
+        terms = collect_terms({key: np.concatenate(parts) for key, parts in self._lists.items()})
+        in_order = sorted(self._bond_lines, key=FUNCTIONS.index)
+        lines = [part for function in in_order for part in self._bond_lines[function]]
+        return replace(terms, springs=Springs(lines, terms.bonds, bonded_types, tables))
+
+    def _drop_constraints_on_sites(self) -> None:
+        """Even with -normvsbds no constraint on a site is left: type 1 becomes a plain bond."""
+        sites = [
+            rows[:, 0]
+            for function, parts in self._lists.items()
+            if function.kind is Kind.VIRTUAL_SITE
+            for rows in parts
+        ]
+        if sites and (parts := self._lists.get(_UNCONNECTED_CONSTRAINT)):
+            lines, all_sites = self._bond_lines[_UNCONNECTED_CONSTRAINT], np.concatenate(sites)
+            for i, pairs in enumerate(parts):
+                kept = ~np.isin(pairs, all_sites).any(axis=1)
+                parts[i], lines[i] = pairs[kept], replace(lines[i], rows=lines[i].rows[kept])
 
 
 def _function(section: str, number: int, rows: Rows, row: int) -> Function:

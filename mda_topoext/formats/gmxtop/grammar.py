@@ -45,12 +45,12 @@ _BREAK = r"\\[^\S\n]*\n"
 _CONTINUED = re.compile(rf"{_BREAK}(?:[^\n]*{_BREAK})*[^\n]*")
 
 
-def _key(name: str) -> str:
+def section_key(name: str) -> str:
     return name.lower().replace("_", "").replace("-", "")
 
 
-_SECTION_BY_KEY = {_key(name): name for name in SECTIONS}
-_SECTION_BY_KEY |= {f"dummies{size}": f"virtual_sites{size}" for size in "1234n"}
+SECTION_BY_KEY = {section_key(name): name for name in SECTIONS}
+SECTION_BY_KEY |= {f"dummies{size}": f"virtual_sites{size}" for size in "1234n"}
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ class Heading:
 def section_name(after_bracket: str) -> str:
     """Return the name in a heading: the usual spelling if GROMACS knows it, else as written."""
     written = after_bracket.partition(";")[0].partition("]")[0].strip()
-    return _SECTION_BY_KEY.get(_key(written), written)
+    return SECTION_BY_KEY.get(section_key(written), written)
 
 
 def n_listed_atoms(section: str) -> int:

@@ -15,6 +15,10 @@ from .passages import Passage, Place
 
 MAX_DEPTH = 64
 MAX_INCLUDES = 100_000
+MAX_BYTES = 2**30
+# What goes beyond the files' sizes on disk lets a small topology take any time and memory.
+MAX_EXTRA_BYTES = 2**26
+MAX_EXTRA_DIRECTIVES = 20_000
 
 Folder = str | os.PathLike[str]
 
@@ -49,17 +53,26 @@ def installation_folders() -> Iterator[str]:
 
 
 class Includes:
-    """Opens included files, and keeps their depth and number within limits."""
+    """Opens included files, and keeps their depth, number and size within limits."""
 
-    def __init__(self, include_dirs: Iterable[Folder]) -> None:
+    def __init__(self, include_dirs: Iterable[Folder], skip_missing: bool = False) -> None:
         self._include_dirs = [os.path.expanduser(folder) for folder in include_dirs]
-        self._n_opened = 0
+        self._skip_missing = skip_missing
+        self._paths: dict[tuple[str, str], str | None] = {}
+        self._texts: dict[tuple[int, int] | str, str] = {}
+        self._n_opened = self._n_bytes = self._n_extra_bytes = self._n_extra_directives = 0
+        #: The names of the files that were not found, in order.
+        self.skipped: dict[str, None] = {}
 
     @cached_property
     def _library(self) -> list[str]:
         return list(dict.fromkeys([*self._include_dirs, *installation_folders()]))
 
-    def open(self, name: str, place: Place, depth: int) -> Passage:
+    def real_paths(self) -> set[str]:
+        """Return the files that were included."""
+        return set(map(os.path.realpath, filter(None, self._paths.values())))
+
+    def open(self, name: str, place: Place, depth: int) -> Passage | None:
         """Read the file that the ``#include`` at `place` names, `depth` includes down."""
         self._n_opened += 1
         if depth > MAX_DEPTH:
@@ -67,27 +80,59 @@ class Includes:
                 f"#include {quoted(name)} nests more than {MAX_DEPTH} deep; "
                 "look for a file that includes itself"
             )
-        if self._n_opened > MAX_INCLUDES:
-            raise place.error(
-                f"#include {quoted(name)} makes more than {MAX_INCLUDES} includes; "
-                "look for files that include each other"
-            )
-        path = self._find(name, place)
+        self._check_totals(name, place)
+        if (path := self._find(name, place)) is None:
+            self.skipped[name] = None
+            return None
         try:
-            return read_file(path, place)
+            return Passage(self._text(path, name, place), Place(path, 1, place))
         except OSError as error:
             cause = f"cannot read {path} ({error.strerror}); check its permissions"
             raise place.error(cause) from None
 
-    def _find(self, name: str, place: Place) -> str:
-        beside = os.path.dirname(place.filename)
-        if os.path.isfile(path := os.path.join(beside, name)):
-            return path
-        for folder in self._library:
-            if os.path.isfile(path := os.path.join(folder, name)):
-                return path
-        searched = ", ".join([os.path.abspath(beside), *self._library])
+    def _text(self, path: str, name: str, place: Place) -> str:
+        status = os.stat(path)
+        # Links are the same file under other names. Some file systems number no files.
+        identity = (status.st_dev, status.st_ino) if status.st_ino else os.path.realpath(path)
+        if text := self._texts.get(identity):
+            self._n_extra_bytes += len(text)
+            self._n_extra_directives += 1 + text.count("#")
+        else:
+            self._n_bytes += status.st_size
+            self._check_totals(name, place)
+            text = self._texts[identity] = read_file(path, place).text
+            self._n_extra_bytes += max(len(text) - status.st_size, 0)  # if it is compressed
+        self._check_totals(name, place)
+        return text
+
+    def _check_totals(self, name: str, place: Place) -> None:
+        if self._n_opened > MAX_INCLUDES:
+            excess = f"{MAX_INCLUDES} includes"
+        elif self._n_bytes > MAX_BYTES:
+            excess = f"{MAX_BYTES // 2**20} MB of included files"
+        elif self._n_extra_bytes > MAX_EXTRA_BYTES:
+            excess = f"{MAX_EXTRA_BYTES // 2**20} MB of repeated or compressed includes"
+        elif self._n_extra_directives > MAX_EXTRA_DIRECTIVES:
+            excess = f"{MAX_EXTRA_DIRECTIVES} directives in repeated includes"
+        else:
+            return
         raise place.error(
-            f"cannot find the included file {name!r} in {searched}; "
-            "give its folder as include_dirs=[...], or set GMXLIB"
+            f"#include {quoted(name)} makes more than {excess}, which is the limit; "
+            "look for files that include each other, or one that is included many times"
         )
+
+    def _find(self, name: str, place: Place) -> str | None:
+        key = beside, _ = os.path.dirname(place.filename), name
+        if key not in self._paths:
+            self._paths[key] = next(filter(os.path.isfile, self._candidates(*key)), None)
+        if self._paths[key] is None and not self._skip_missing:
+            searched = ", ".join([os.path.abspath(beside), *self._library])
+            raise place.error(
+                f"cannot find the included file {name!r} in {searched}; give its folder as "
+                "include_dirs=[...], set GMXLIB, or do without it: skip_missing_includes=True"
+            )
+        return self._paths[key]
+
+    def _candidates(self, beside: str, name: str) -> Iterator[str]:
+        yield os.path.join(beside, name)
+        yield from (os.path.join(folder, name) for folder in self._library)

@@ -17,6 +17,8 @@ from .passages import Passage, Place
 MAX_LINE = 2**20
 # Macros may lengthen a passage by this factor: far more than parameters do, far less than a bomb.
 _MAX_GROWTH = 64
+# And all passages together by this many bytes, and this factor.
+_MAX_ADDED, _MAX_TOTAL_GROWTH = 2**24, 8
 
 # The look-behind follows the first letter, so that the search skips numbers at full speed.
 _WORD = re.compile(r"([A-Za-z_](?<!\w.)\w*)", re.ASCII)
@@ -54,11 +56,16 @@ class Macros:
         self._irregular: set[str] = set()
         #: How often the set of names has changed. It also ranks them in the order of definition.
         self.n_changes = 0
+        self._room = _MAX_ADDED
         for name, value in defines.items():
             self.define(name, value)
 
     def __contains__(self, name: str) -> bool:
         return name in self._ranks
+
+    def as_defines(self) -> dict[str, str]:
+        """Return the names and their values, in the order of definition."""
+        return {name: self._values.get(name, "") for name in self._ranks}
 
     def define(self, name: str, value: str) -> None:
         if name not in self._ranks:
@@ -81,6 +88,7 @@ class Macros:
 
     def expand(self, passage: Passage) -> Passage:
         """Replace the macros in a passage. Its lines keep their numbers."""
+        self._room += _MAX_TOTAL_GROWTH * len(passage.text)
         if self._values:
             parts = _WORD.split(passage.text)
             names = self._reachable(parts[1::2])
@@ -89,6 +97,12 @@ class Macros:
             elif names:
                 passage = self._expand_at_once(parts, names, passage.place)
         check_line_lengths(passage)
+        self._room -= len(passage.text)
+        if self._room < 0:
+            raise passage.place.error(
+                f"by here the macros expand to more than {_MAX_ADDED // 2**20} MB plus "
+                f"{_MAX_TOTAL_GROWTH} times the text, which is the limit; check their #define lines"
+            )
         return passage
 
     def _reachable(self, words: list[str]) -> set[str]:

@@ -79,20 +79,25 @@ class Passage:
             start, place = end, place.below(text.count("\n"))
 
 
+def data_lines(text: str) -> list[str]:
+    return list(filter(None, _stripped(text)))
+
+
+def _stripped(text: str) -> Iterator[str]:
+    return map(str.strip, _COMMENT.sub("", text).split("\n"))
+
+
 class Rows:
     """The lines of a passage that hold data, without their comments."""
 
     def __init__(self, passage: Passage) -> None:
-        self._passage = passage
-        self.lines = list(filter(None, self._stripped()))
-
-    def _stripped(self) -> Iterator[str]:
-        return map(str.strip, _COMMENT.sub("", self._passage.text).split("\n"))
+        self.passage = passage
+        self.lines = data_lines(passage.text)
 
     def place(self, row: int) -> Place:
         """Find the line of a row. This takes time, so it is for messages only."""
-        offsets = (offset for offset, line in enumerate(self._stripped()) if line)
-        return self._passage.place.below(next(islice(offsets, row, None)))
+        offsets = (offset for offset, line in enumerate(_stripped(self.passage.text)) if line)
+        return self.passage.place.below(next(islice(offsets, row, None)))
 
     def error(self, row: int, cause: str) -> FormatError:
         return self.place(row).error(self._quoting(row, cause))

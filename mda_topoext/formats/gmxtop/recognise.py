@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import os
 import re
 from typing import Any
 
-from ...files.sources import split_extension
-from ...files.text import peek_text
+from ...files.reading import read_bytes
+from ...files.sources import is_stream, split_extension
+from ...files.text import decode, normalise, peek_text
 from .grammar import SECTIONS, section_name
 
+_BLANK_WINDOW = 4096
 _HEADING = re.compile(r"^[ \t]*\[(.*)", re.MULTILINE)
 _INCLUDE = re.compile(r'^[ \t]*#[ \t]*include[ \t]+["<]([^"<>\n]+)', re.MULTILINE)
 _AMBER = re.compile(r"^%(VERSION|FLAG)\b", re.MULTILINE)
@@ -16,11 +19,23 @@ _AMBER = re.compile(r"^%(VERSION|FLAG)\b", re.MULTILINE)
 _CONTENT = re.compile(r"^[ \t]*(?!#[ \t]*(?:include|define|undef|if|else|endif))[^\s;*]", re.M)
 
 
+def _is_empty_top(thing: Any) -> bool:
+    """Any parser refuses it, but ours says why."""
+    try:
+        # Reading would use up a pipe.
+        rereadable = thing.seekable() if is_stream(thing) else os.path.isfile(os.fspath(thing))
+        if not rereadable or split_extension(thing)[1] != ".top":
+            return False
+        return not normalise(decode(read_bytes(thing, _BLANK_WINDOW), "")[0]).strip()
+    except Exception:  # hints are asked about arbitrary objects
+        return False
+
+
 def is_topology(thing: Any) -> bool:
     """Tell from its start whether `thing` is a GROMACS topology that is no ``.itp``."""
     text = peek_text(thing)
     if not text.strip():
-        return False
+        return _is_empty_top(thing)
     extension = split_extension(thing)[1]
     if extension == ".itp":
         return False

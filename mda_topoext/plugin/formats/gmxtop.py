@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import os
-from collections.abc import Iterable, Mapping
 from functools import wraps
 from typing import Any
 
@@ -11,9 +9,7 @@ import numpy as np
 from MDAnalysis.core.topology import Topology
 from MDAnalysis.core.topologyattrs import Masses
 
-from ...formats.gmxtop import is_topology, read_system
-from ...formats.gmxtop.includes import Folder
-from ...formats.gmxtop.macros import checked_defines
+from ...formats.gmxtop import is_topology, read_system, reading_options
 from ...model.system import System
 from ..elements import guess_for, guessed_masses
 from ..no_positions import NoPositionsReader
@@ -33,6 +29,8 @@ class GMXTOPParser(SystemParser):
     ``include_dirs`` or ``include_dir``
         One or more folders to search after that of the including file, and before the GROMACS
         installation.
+    ``skip_missing_includes``
+        Go on, with one warning, without the included files that are not found.
 
     Parameters
     ----------
@@ -53,16 +51,8 @@ class GMXTOPParser(SystemParser):
             replace_attr(topology, Masses(masses, guessed=True))
         return topology
 
-    def _read_system(
-        self,
-        defines: Mapping[str, object] | None = None,
-        include_dirs: Folder | Iterable[Folder] | None = None,
-        include_dir: Folder | Iterable[Folder] | None = None,
-        **kwargs: Any,
-    ) -> System:
-        keywords = {name: value for name, value in kwargs.items() if name.isupper()}
-        macros = checked_defines(keywords) | checked_defines(defines)
-        return read_system(self.filename, macros, _folders(include_dirs) + _folders(include_dir))
+    def _read_system(self, **kwargs: Any) -> System:
+        return read_system(self.filename, **reading_options(**kwargs))
 
 
 class GMXTOPReader(NoPositionsReader):
@@ -70,7 +60,3 @@ class GMXTOPReader(NoPositionsReader):
 
     format = "GMXTOP"
     _format_hint = staticmethod(is_topology)
-
-
-def _folders(given: Folder | Iterable[Folder] | None) -> list[Folder]:
-    return [given] if isinstance(given, str | os.PathLike) else list(given or ())

@@ -122,11 +122,52 @@ def test_macros_that_double_each_other_are_refused(name):
         (9, "2 C 1 R C2 -0.3 14", "charge group"),
         (12, "#ifndef X", "no #endif"),
         (12, "#define X\n#ifdef X ; why\n#endif", "does not refer to X"),
+        (12, "#ifdef X\n1 9\n#endif; why", "line 14: .*space before"),
+        (12, "#ifndef X\n#endif;why", "line 13: .*space before"),
+        (12, "#ifdef X\n#else; why\n1 9\n#endif", "line 13: like grompp, we skip"),
     ],
 )
 def test_what_grompp_accepts_but_may_misread_gives_a_warning(line, text, message):
     with pytest.warns(UserWarning, match=message):
         assert read(with_line(line, text)).n_atoms == 6
+
+
+@pytest.mark.parametrize(
+    "name", ["contacts", "citations", "links", "edges", "beads", "pairs_go", "restraints", ""]
+)
+def test_another_program_s_section_is_skipped_with_one_warning(name):
+    section = f"[ {name} ]\n1 3 1\nfree text\n"
+    with pytest.warns(UserWarning, match=f"line 13: .*'{name}'.*skipped") as caught:
+        system = read(with_line(12, f"1 2\n{section}{section}[ bonds ]\n2 3"))
+    assert len(caught) == 1
+    assert system.molecule_types[0].terms.bonds.tolist() == [[0, 1], [1, 2]]
+
+
+@pytest.mark.parametrize(
+    ("name", "meant"),
+    [
+        ("bnods", "bonds"),
+        ("angels", "angles"),
+        ("Settle", "settles"),
+        ("contrains", "constraints"),
+        ("position restraints", "position_restraints"),
+        ("molecule types", "moleculetype"),
+        ("bonds backbone", "bonds"),
+    ],
+)
+def test_a_misspelt_section_is_an_error(name, meant):
+    with pytest.raises(FormatError, match=rf"line 11: .*is \[ {meant} \] meant"):
+        read(with_line(11, f"[ {name} ]"))
+
+
+def test_macros_are_limited_over_the_whole_topology():
+    uses = "BIG\n#undef X\n" * 100  # each is within the limit for one passage
+    with pytest.raises(FormatError, match="16 MB plus 8 times"):
+        read(with_line(14, f"#define BIG {'x' * 500_000}\n{uses}"))
+
+
+def test_the_title_is_the_last_line_of_its_section():
+    assert read(with_line(14, "first\n  Protein in  water ; why")).title == "Protein in  water"
 
 
 def test_given_macros_have_values():

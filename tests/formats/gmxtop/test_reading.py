@@ -129,7 +129,9 @@ def test_compressed_files_and_streams(tmp_path):
         ("a.top", "cgsites 2\ncgtypes 1\nA\nmoltypes 1\n", False),
         ("a.top", "# comment\ncgsites 2\n", False),
         ("a.top", "* CHARMM\n*\n36 1\nMASS 1 H 1.008\n", False),
-        ("a.top", "", False),
+        ("a.top", "", True),
+        ("a.top", "\0\0", False),
+        ("a.txt", "", False),
         ("index.ndx", "[ System ]\n1 2\n[ molecules ]\n1 2\n", False),
         ("amino.rtp", "[ bondedtypes ]\n1 1\n[ ALA ]\n[ atoms ]\n[ bonds ]\n", False),
         ("notes.md", "An example:\n" + TOP, False),
@@ -249,6 +251,52 @@ def test_includes_are_limited_in_number(tmp_path, monkeypatch):
     write(tmp_path / "8.itp", "")
     with pytest.raises(FormatError, match="more than 50 includes"):
         GMXTOPParser(tmp_path / "0.itp").parse()
+
+
+@pytest.mark.parametrize(
+    ("leaf", "message"),
+    [("1 2 1\n" * 200_000, "64 MB of repeated"), ("#define A 1\n" * 1000, "20000 directives")],
+    ids=["bytes", "directives"],
+)
+def test_repeated_includes_are_refused_before_they_are_parsed(tmp_path, leaf, message):
+    write(tmp_path / "leaf.itp", leaf)
+    top = write(tmp_path / "a.top", "[ bonds ]\n" + '#include "leaf.itp"\n' * 5000)
+    with pytest.raises(FormatError, match=f"a.top, line .*{message}"):
+        GMXTOPParser(top).parse()
+
+
+def test_includes_are_limited_in_size(tmp_path):
+    with (tmp_path / "vast.itp").open("wb") as file:
+        file.truncate(2**30 + 1)
+    with pytest.raises(FormatError, match="1024 MB of included files"):
+        GMXTOPParser(write(tmp_path / "a.top", '#include "vast.itp"\n')).parse()
+
+
+def test_missing_includes_are_skipped_on_request_with_one_warning(tmp_path):
+    molecule = MOLECULE.replace("C 1 R C2 1", "X 1 R C2 1 0 14")
+    absent = '#include "no.ff/types.itp"\n#include "ions.top"\n'
+    top = write(tmp_path / "a.top", FORCE_FIELD + absent + molecule + SYSTEM)
+    with pytest.raises(FormatError, match="skip_missing_includes"):
+        GMXTOPParser(top).parse()
+    with pytest.warns(UserWarning, match=r"'no.ff/types.itp', 'ions.top'") as caught:
+        topology = GMXTOPParser(top).parse(skip_missing_includes=True)
+    assert len(caught) == 1
+    assert topology.masses.values.tolist() == [12.011, 14, 12.011, 14]
+
+
+def test_a_molecule_type_that_was_skipped_is_an_error_that_names_the_files(tmp_path):
+    top = write(tmp_path / "a.top", '#include "no.ff/water.itp"\n' + TOP + "SOL 5\n")
+    with pytest.raises(FormatError, match=r"(?s)'SOL'.*skipped: 'no.ff/water.itp'"):
+        GMXTOPParser(top).parse(skip_missing_includes=True)
+
+
+@pytest.mark.parametrize("content", [b"", b" \r\n", b"\xef\xbb\xbf"])
+def test_an_empty_top_is_called_so(tmp_path, cli, content):
+    (path := tmp_path / "a.top").write_bytes(content)
+    with pytest.raises(ValueError, match=r"a\.top: the file is empty"):
+        mda.Universe(str(path))
+    status, _, errors = cli("info", path)
+    assert status == 2 and "the file is empty" in errors
 
 
 @pytest.mark.parametrize(

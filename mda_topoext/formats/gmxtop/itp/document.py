@@ -76,9 +76,10 @@ class Document:
             if line != "\n"
         }
         self.active = [defines is None] * len(self.lines)
-        for item in Preprocessor(defines).active(self._file) if defines is not None else ():
-            for line in self._indices(item):
-                self.active[line] = True
+        if defines is not None:
+            for item in Preprocessor(defines, lenient=True).active(self._file):
+                for line in self._indices(item):
+                    self.active[line] = True
         #: Per line, the branch that a line put after it would be in.
         self.branches = list(self._branches())
 
@@ -175,6 +176,6 @@ class Document:
     def _expanded(self, lines: range, preprocessor: Preprocessor) -> Iterator[str]:
         parts = [self.lines[line].partition(";") for line in lines]
         code = Passage("".join(part[0] + "\n" for part in parts), self.place(lines.start))
-        expanded = preprocessor.expand(code).text.split("\n")[:-1]
+        expanded = preprocessor.macros.expand(code).text.split("\n")[:-1]
         for line, (old, mark, comment), new in zip(lines, parts, expanded, strict=True):
             yield self._saved[line] if new == old else new + mark + comment + self._end(line)

@@ -45,7 +45,7 @@ class ITP(Branching):
     Raises
     ------
     FormatError
-        If the file is no text, or its directives or molecule names are faulty.
+        If the file is no text. One that is faulty as a topology opens with a warning.
 
     Examples
     --------
@@ -74,7 +74,7 @@ class ITP(Branching):
         """Every molecule type's section by its name, in the order of the file."""
         found: dict[str, Moleculetype] = {}
         for section in self._header.sections.values():
-            if isinstance(section, Moleculetype):
+            if isinstance(section, Moleculetype) and "name" in section.data:
                 found.setdefault(section.data["name"], section)
         return MappingProxyType(found)  # removing one here could not reach the file
 

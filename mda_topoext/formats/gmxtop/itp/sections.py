@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import OrderedDict
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager
 from difflib import SequenceMatcher
 from typing import Any
 
@@ -272,7 +273,7 @@ class Moleculetype(_Tabular):
     Attributes
     ----------
     data : OrderedDict
-        ``name`` and ``nrexcl``, which can be changed.
+        ``name`` and ``nrexcl``, which can be changed. It is empty if the heading has no line.
     """
 
     def __init__(self, document: Document) -> None:
@@ -282,25 +283,28 @@ class Moleculetype(_Tabular):
     def _add(self, statement: Statement) -> None:
         super()._add(statement)
         if statement.role is Role.DATA:
-            with self._table.refusing(0):
-                if len(values := self._table.records[0].values) < 2:
-                    raise BadValue(f"{quoted(statement.text.strip())} lacks nrexcl; add it")
-            self.data.update(name=values[0], nrexcl=values[1])
+            record = self._table.records[0]
+            self.data.update(name=record.get(0), nrexcl=record.get(1))
 
     def set_moleculename(self, molname: str) -> None:
         """Rename the molecule type, and give all its atoms that residue name."""
-        with self._table.refusing(0):
+        with self._refusing():
             self._table.columns.packed([molname := checked_word(molname), "0"])
         if isinstance(atoms := self.sections.get("atoms"), Atoms):
             atoms.set_resname(molname)
         self.data["name"] = molname
 
     def _edit(self, edits: Edits) -> None:
-        (old,) = self._table.records
-        with self._table.refusing(0):
+        old = self._table.records
+        if not old and not self.data:
+            return
+        with self._refusing():
             (given,) = from_rows([self.data], self._table.columns, ())
-        new = Record.of((given.get(0), given.get(1), *old.values[2:]), old.comment)
-        self._table.edit([old], [new], edits)
+        rest, comment = (old[0].values[2:], old[0].comment) if old else ((), None)
+        self._table.edit(old, [Record.of((given.get(0), given.get(1), *rest), comment)], edits)
+
+    def _refusing(self) -> AbstractContextManager[None]:
+        return self._table.refusing(0 if self._table.rows else None)
 
     def __repr__(self) -> str:
         return f"<ITP::moleculetype {self.data.get('name')} nrexcl={self.data.get('nrexcl')}>"

@@ -57,10 +57,13 @@ class _Builder:
         for molecule in self._molecules:
             place = self._document.place(molecule._lines[0])
             if not molecule.data:
-                raise place.error(
-                    "[ moleculetype ] names no molecule; add a line with the name and nrexcl, "
+                place.warn(
+                    "[ moleculetype ] names no molecule; give it a name and nrexcl, "
                     "or check whether the file is truncated"
                 )
+                continue
+            if molecule.data["nrexcl"] is None:
+                place.warn("[ moleculetype ] lacks nrexcl after the name; add it")
             if (name := molecule.data["name"]) in names:
                 place.warn(
                     f"the molecule type {quoted(name)} is defined again, which grompp refuses; "

@@ -301,17 +301,45 @@ def test_a_repeated_name_is_reported_and_kept():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        ("#ifdef\n#endif\n#define\n", "lacks a macro name"),
+        ("#include ff.itp\n", "line 1: .*names no file"),
+        ("#ifdef X\n#endif; why\n", "line 2: .*space before"),
+        ("[ moleculetype ]\n\n[ moleculetype ]\nM 1\n", "line 1: .*names no molecule"),
         ("\n#if X\n", "line 2: .*no directive"),
         ("#else\n", "line 1: .*no #ifdef"),
         ("#ifdef X\n[ atoms ]\n", "line 1: .*#endif"),
         ("[ moleculetype ]\n; name\n", "line 1: .*truncated"),
-        ("[ moleculetype ]\nM\n", "line 2: .*nrexcl"),
-        ("[ moleculetype ]\nM 1\0\n", "line 2: .*binary"),
+        ("[ moleculetype ]\nM\n", "line 1: .*nrexcl"),
     ],
 )
-def test_a_failed_read_keeps_the_old_content(itp, text, message):
-    with pytest.raises(FormatError, match=message):
-        itp.read(io.StringIO(text))
+def test_a_broken_topology_opens_with_a_warning_and_comes_back(text, message):
+    with pytest.warns(UserWarning, match=message):
+        itp = ITP(io.StringIO(text))
+    assert str(itp) == text
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("row", ["", "M\n"])
+def test_a_broken_moleculetype_can_be_mended(row):
+    itp = ITP(io.StringIO(f"[ moleculetype ]\n; name nrexcl\n{row}[ atoms ]\n"))
+    assert list(itp.moleculetypes) == row.split()
+    itp.header.moleculetype.data.update(name="M", nrexcl=3)
+    assert str(itp).split("\n")[2].split() == ["M", "3"]
+    assert list(itp.moleculetypes) == ["M"]
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_an_open_conditional_is_edited_but_not_resolved(path):
+    itp = ITP(io.StringIO(LIGAND + "#ifdef X\n[ bonds ]\n1 3\n"))
+    itp.header.moleculetype.atoms.data.atomname[0] = "CX"
+    assert str(itp) == LIGAND.replace("C7", "CX") + "#ifdef X\n[ bonds ]\n1 3\n"
+    with pytest.raises(FormatError, match="hides the rest"):
+        itp.write(path, preprocess=True)
+
+
+def test_a_failed_read_keeps_the_old_content(itp):
+    with pytest.raises(FormatError, match=r"line 2: .*binary"):
+        itp.read(io.StringIO("[ moleculetype ]\nM 1\0\n"))
     assert str(itp) == LIGAND
 
 
@@ -357,6 +385,7 @@ PIECES = st.sampled_from(
         *("[ atoms ]", "[bonds]", "[ atomtypes ]", "[ odd", "[ moleculetype ]\nM 1", "1 2", "1.50"),
         *(" ", "\t", "\n", "\n", "\r\n", "\r", "\\", ";", "é", "\x0c", "\ufeff", "\x1a", "A"),
         *("\n#define A 1\n", "\n#ifdef A\n1 2\n#else\n3\n#endif\n", '\n#include "x"\n'),
+        *("\n[ moleculetype ]\n", "\n#ifdef A\n", "\n#else\n", "\n#endif", "\n#"),
     ]
 )
 
@@ -365,11 +394,7 @@ PIECES = st.sampled_from(
 @given(st.lists(PIECES, max_size=30), st.sampled_from(["utf-8", "utf-16"]))
 def test_looking_at_any_file_changes_no_byte(pieces, encoding):
     saved = "".join(pieces).encode(encoding)
-    try:
-        itp = ITP(io.BytesIO(saved))
-    except FormatError as error:
-        assert "moleculetype" in str(error)
-        return
+    itp = ITP(io.BytesIO(saved))
     list(itp.walk_sections(lambda _, section: [section.data, str(section)]))
     itp.write(written := io.BytesIO())
     assert written.getvalue() == saved
