@@ -37,6 +37,11 @@ def printable_lines(text: str) -> str:
     return "\n".join(map(printable, text.split("\n")))
 
 
+def without_controls(text: str) -> str:
+    """Put ``_`` for each control character, which keeps the columns of a file in place."""
+    return _UNPRINTABLE.sub("_", text)
+
+
 def quoted(text: str) -> str:
     """Show offending text with invisible characters escaped, and cut if it is long."""
     return repr(text[:_LONGEST_QUOTE]) + ("..." if len(text) > _LONGEST_QUOTE else "")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 from pathlib import Path
 
 MAX_ATOMS = 2**31 - 1
@@ -12,9 +13,16 @@ _BYTES_PER_ATOM = 150
 _BYTES_PER_TERM_INDEX = 16
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
+# Simulations compress 2 to 10 times. Lattices and lists of equal lines can pass any ratio, so a
+# fixed amount is free: as much as takes a fraction of a second to expand.
+_FREE_EXPANSION = 128_000_000
+_GREATEST_RATIO = 200
+# Parsing needs several times the size of a file's content.
+_MEMORY_PER_BYTE = 8
+
 
 def machine_memory() -> int:
-    """Return the bytes of memory that this machine, or the container on it, has."""
+    """Return the bytes of memory that the machine, its container and ``ulimit`` allow."""
     try:
         limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
     except (AttributeError, ValueError, OSError):
@@ -24,7 +32,40 @@ def machine_memory() -> int:
             limits.append(int(Path(path).read_text()))
         except (OSError, ValueError):
             continue
-    return min(limits)
+    return min(limits + _room_under_ulimit())
+
+
+def _room_under_ulimit() -> list[int]:
+    """Return what ``ulimit -v`` and ``-d`` leave, of which Python's libraries have taken much."""
+    if sys.platform == "win32":
+        return []
+    import resource
+
+    try:
+        pages = Path("/proc/self/statm").read_text().split()
+        mapped, data = (int(pages[field]) * resource.getpagesize() for field in (0, 5))
+    except OSError:
+        mapped = data = 0
+    return [
+        max(limit - used, 0)
+        for kind, used in ((resource.RLIMIT_AS, mapped), (resource.RLIMIT_DATA, data))
+        if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY
+    ]
+
+
+def expansion_problem(compressed: int, expanded: int) -> str | None:
+    """Say why so many bytes cannot have come from a real compressed file, or return None."""
+    if expanded <= _FREE_EXPANSION + _GREATEST_RATIO * compressed:
+        return None
+    return (
+        f"it expands past the limit for compressed files, {_FREE_EXPANSION // 10**6} MB plus "
+        f"{_GREATEST_RATIO} times their size; if it is a real file, decompress it first"
+    )
+
+
+def room_for_content() -> int:
+    """Return the bytes that a compressed file may expand to in memory."""
+    return machine_memory() // _MEMORY_PER_BYTE
 
 
 def count_problem(n_atoms: int) -> str | None:
@@ -46,7 +87,7 @@ def size_problem(n_atoms: int, n_term_indices: int = 0) -> str | None:
     if needed > available:
         return (
             f"{n_atoms} atoms with their bonds, angles and dihedrals need about "
-            f"{needed / 1e9:.0f} GB of memory, and this machine has {available / 1e9:.0f} GB; "
-            "check the counts"
+            f"{needed / 1e9:.1f} GB of memory, and this machine has {available / 1e9:.1f} GB "
+            "for this process; check the counts"
         )
     return None

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import codecs
 import os
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from ..errors import FormatError, located
 from .reading import read_bytes
-from .sources import Source, is_stream, name_of
+from .sources import Source, is_stream, name_of, split_extension
 
 # UTF-32 first: its little-endian mark starts with UTF-16's.
 _MARKS = (
@@ -83,13 +84,26 @@ def clean_bytes(data: bytes, filename: str) -> bytes:
 
 def peek_text(thing: Any) -> str:
     """Return the start of a text file for a format hint, or "" for anything else. Never raises."""
-    try:
+    text = _roughly_decoded(_peek_bytes(thing) or b"")
+    return "" if "\0" in text else text
+
+
+def is_empty_file(thing: Any, extension: str) -> bool:
+    """Tell a file with this extension that holds nothing but white space. Never raises."""
+    data = _peek_bytes(thing)
+    if data is None or len(data) == _HINT_WINDOW:
+        return False
+    return split_extension(thing)[1] == extension and not _roughly_decoded(data).strip()
+
+
+def _peek_bytes(thing: Any) -> bytes | None:
+    with suppress(Exception):  # hints are asked about arbitrary objects
         # Reading would use up a pipe before its parser sees it.
-        if not (thing.seekable() if is_stream(thing) else os.path.isfile(os.fspath(thing))):
-            return ""
-        data = read_bytes(thing, _HINT_WINDOW)
-    except Exception:  # hints are asked about arbitrary objects
-        return ""
+        if thing.seekable() if is_stream(thing) else os.path.isfile(os.fspath(thing)):
+            return read_bytes(thing, _HINT_WINDOW)
+    return None
+
+
+def _roughly_decoded(data: bytes) -> str:
     mark, codec = _detect(data)
-    text = data[len(mark) :].decode(codec, "replace")
-    return "" if "\0" in text else normalise(text)
+    return normalise(data[len(mark) :].decode(codec, "replace"))

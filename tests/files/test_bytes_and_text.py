@@ -1,13 +1,18 @@
 """Decoding text, and writing without loss."""
 
+import io
 import os
+import signal
 import sys
+import unicodedata
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from mda_topoext import FormatError
+from mda_topoext.errors import located
 from mda_topoext.files.text import decode, peek_text
 from mda_topoext.files.writing import write_bytes
 
@@ -39,7 +44,7 @@ def test_failed_write_leaves_the_old_file_and_no_other(tmp_path):
         raise OSError("disk full")
 
     (tmp_path / "a").write_text("old")
-    with pytest.raises(OSError, match="disk full"):
+    with pytest.raises(OSError, match=r"a: it cannot be written \(disk full"):
         write_bytes(tmp_path / "a", chunks())
     assert (tmp_path / "a").read_text() == "old"
     assert os.listdir(tmp_path) == ["a"]
@@ -59,3 +64,49 @@ def test_error_names_the_target_not_the_temporary_file(tmp_path):
     with pytest.raises(FileNotFoundError) as caught:
         write_bytes(tmp_path / "missing" / "a", [b""])
     assert caught.value.filename == str(tmp_path / "missing" / "a")
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
+def test_errors_name_a_device_and_a_stream():
+    with pytest.raises(OSError, match=r"No space left.*/dev/full"):
+        write_bytes("/dev/full", [b"new"])
+    with (
+        open("/dev/full", "wb", buffering=0) as stream,
+        pytest.raises(OSError, match=r"No space left.*/dev/full"),
+    ):
+        write_bytes(stream, [b"new"])
+
+
+def test_a_stream_that_takes_a_part_gets_the_rest():
+    class Slow(io.BytesIO):
+        def write(self, data):
+            return super().write(data[:2])
+
+    write_bytes(stream := Slow(), [b"abcde"])
+    assert stream.getvalue() == b"abcde"
+
+
+def test_the_longest_name_can_be_written(tmp_path):
+    write_bytes(tmp_path / ("a" * 255), [b"new"])
+    assert (tmp_path / ("a" * 255)).read_text() == "new"
+
+
+@pytest.mark.parametrize("handler", [signal.SIG_DFL, signal.SIG_IGN, print])
+def test_writing_leaves_the_program_s_signal_handler(tmp_path, handler):
+    before = signal.signal(signal.SIGTERM, handler)
+    write_bytes(tmp_path / "a", [b"new"])
+    assert signal.signal(signal.SIGTERM, before) == handler
+
+
+def test_a_thread_can_write(tmp_path):
+    with ThreadPoolExecutor() as pool:
+        pool.submit(write_bytes, tmp_path / "a", [b"new"]).result()
+    assert (tmp_path / "a").read_text() == "new"
+
+
+@given(st.text(st.characters(), max_size=20) | st.text("a\x1b\n\r\x9b\x7f\u202e\udc80"))
+def test_messages_hold_no_control_characters(name):
+    message = located(name, name, name.replace("\n", ""))
+    assert not {unicodedata.category(each) for each in message} & {"Cc", "Cs", "Zl", "Zp"}
+    assert "\u202e" not in message
+    assert message.startswith(name) or not name.isprintable()
