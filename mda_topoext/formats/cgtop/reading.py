@@ -7,7 +7,6 @@ import re
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -16,12 +15,13 @@ from ...errors import FormatError, located, quoted
 from ...files.limits import count_problem, size_problem
 from ...files.reading import refuse_empty
 from ...files.sources import Source, name_of
-from ...files.text import peek_text, read_text
+from ...files.text import is_empty_file, peek_text, read_text
 from ...model.arrays import changes, unique_terms
 from ...model.system import TERM_WIDTHS, Floats, Ints, Labels, MoleculeType, System, Terms
 from .inference import BONDS_ONLY, INFER_ANGLES, INFER_DIHEDRALS, LISTED, BondGraph, repeats_a_site
 from .lines import COMMENT, NOT_A_NUMBER, Header, Lines
-from .nonbonded import Nonbonded, read_blocks, unknown_type
+from .nonbonded import Nonbonded, read_blocks
+from .site_types import SiteTypes
 
 # Digits in the next line mean that this was the title of a GRO or MOL2 file.
 _OPENING = re.compile(r"^[^\S\n]*cgsites[^\S\n]+[-+0-9].*$(?!\s*[0-9])", re.MULTILINE)
@@ -53,13 +53,17 @@ class _Content:
 def looks_like_cgtop(thing: Any) -> bool:
     """Tell a CGTOP file by its content. Never raises."""
     text = peek_text(thing).lower()
+    if not text.strip():
+        return is_empty_file(thing, ".in")  # so that the error says what is wrong
     return "cgsites" in text and _OPENING.search(COMMENT.sub("", text)) is not None
 
 
-def read_system(source: Source, masses: Mapping[str, float] | None = None) -> System:
+def read_system(
+    source: Source, masses: Mapping[str, float] | None = None, sitetypes: str | None = None
+) -> System:
     """Read a CGTOP file. Molecule types that the system does not use are left out."""
     lines = _open(source)
-    content = _read_content(lines)
+    content = _read_content(lines, sitetypes)
     used, block_types = np.unique(content.block_types, return_inverse=True)
     molecules = [content.molecules[position] for position in used]
     type_masses = _type_masses(masses, content.type_names, molecules, lines.filename)
@@ -86,9 +90,9 @@ def read_system(source: Source, masses: Mapping[str, float] | None = None) -> Sy
     return System(tuple(molecule_types), block_types, content.block_counts)
 
 
-def read_nonbonded(source: Source) -> Nonbonded:
+def read_nonbonded(source: Source, sitetypes: str | None = None) -> Nonbonded:
     """Read the three-body and density blocks of a CGTOP file."""
-    return _read_content(_open(source)).nonbonded
+    return _read_content(_open(source), sitetypes).nonbonded
 
 
 def _open(source: Source) -> Lines:
@@ -101,15 +105,15 @@ def _open(source: Source) -> Lines:
     return lines
 
 
-def _read_content(lines: Lines) -> _Content:
+def _read_content(lines: Lines, sitetypes: str | None) -> _Content:
     cgsites = lines.header("cgsites", at_least=1)
     if problem := count_problem(cgsites.count):
         raise lines.error(cgsites.index, f"'cgsites' is too large: {problem}")
     type_names = _read_type_names(lines)
     nonbonded = read_blocks(lines, type_names)
-    numbers = {name.encode(): number for number, name in enumerate(type_names, start=1)}
+    site_types = SiteTypes(lines, type_names, sitetypes)
     n_molecules = lines.header("moltypes", at_least=1).count
-    molecules = [_read_molecule(lines, type_names, numbers) for _ in range(n_molecules)]
+    molecules = [_read_molecule(lines, site_types) for _ in range(n_molecules)]
     block_types, block_counts = _read_blocks(lines, cgsites, molecules)
     return _Content(type_names, nonbonded, molecules, block_types, block_counts)
 
@@ -129,9 +133,7 @@ def _read_type_names(lines: Lines) -> tuple[str, ...]:
     return tuple(names)
 
 
-def _read_molecule(
-    lines: Lines, type_names: tuple[str, ...], numbers: dict[bytes, int]
-) -> _Molecule:
+def _read_molecule(lines: Lines, site_types: SiteTypes) -> _Molecule:
     header = lines.header("mol", at_least=1)
     style = _STYLES.get(header.option.removeprefix("+"))
     if style is None:
@@ -140,23 +142,12 @@ def _read_molecule(
             f"{lines.shown(header.index)} needs a style after the number of sites: 1 (bonds only), "
             "2 (angles inferred), 3 (angles and dihedrals inferred) or -1 (both listed)",
         )
-    lines.keyword("sitetypes")
-    span, rows = lines.numbers(header, 1)
-    site_types = rows[:, 0]
-    named = np.flatnonzero(site_types == NOT_A_NUMBER)
-    if len(named):
-        site_types[named] = list(map(numbers.get, lines.first_words(named + span.start), repeat(0)))
-    unknown = np.flatnonzero((site_types < 1) | (site_types > len(type_names)))
-    if len(unknown):
-        index = span[unknown[0]]
-        lines.check_no_keyword(header, span[: unknown[0] + 1])
-        raise lines.error(index, unknown_type(lines.words(index)[0], type_names))
-
+    codes = site_types.read(header)
     terms = Terms(bonds=unique_terms(_read_terms(lines, "bonds", header)))
     if style == LISTED:
         angles = _read_terms(lines, "angles", header)
         terms = replace(terms, angles=angles, dihedrals=_read_terms(lines, "dihedrals", header))
-    return _Molecule(header, style, (site_types - 1).astype(np.int32), terms)
+    return _Molecule(header, style, codes, terms)
 
 
 def _read_terms(lines: Lines, kind: str, molecule: Header) -> Ints:

@@ -9,7 +9,14 @@ from MDAnalysis import AtomGroup
 from MDAnalysis.exceptions import NoDataError
 
 from ...files.sources import Source
-from ...formats.cgtop import Nonbonded, looks_like_cgtop, read_nonbonded, read_system, write_system
+from ...formats.cgtop import (
+    Nonbonded,
+    check_rule,
+    looks_like_cgtop,
+    read_nonbonded,
+    read_system,
+    write_system,
+)
 from ...model.system import System, Terms
 from ..internals.string_attributes import labels_of
 from ..no_positions import NoPositionsReader
@@ -22,7 +29,8 @@ class CGTOPParser(SystemParser):
 
     Atom names and types are the site type's name. Each molecule is one residue, and the molecule
     types are named ``MOL1``, ``MOL2``, ... The format has no masses: they are 1, unless
-    ``Universe`` or `parse` gets ``masses={"type name": mass}``.
+    ``Universe`` or `parse` gets ``masses={"type name": mass}``. Digits under ``sitetypes`` are an
+    index, as in MSCG; with ``sitetypes="names"`` they are a name, as in OpenMSCG.
 
     Parameters
     ----------
@@ -34,11 +42,18 @@ class CGTOPParser(SystemParser):
     _format_hint = staticmethod(looks_like_cgtop)
     _default_numbering = "gromacs"
 
-    def _read_system(self, masses: Mapping[str, float] | None = None, **kwargs: Any) -> System:
-        return read_system(self.filename, masses)
+    def _read_system(
+        self, masses: Mapping[str, float] | None = None, sitetypes: str | None = None, **kwargs: Any
+    ) -> System:
+        return read_system(self.filename, masses, sitetypes)
 
-    def read_nonbonded(self) -> Nonbonded:
+    def read_nonbonded(self, *, sitetypes: Literal["indices", "names"] | None = None) -> Nonbonded:
         """Read the three-body and density blocks, for which a Universe has no place.
+
+        Parameters
+        ----------
+        sitetypes
+            As for `parse`, since the whole file is checked.
 
         Returns
         -------
@@ -51,7 +66,7 @@ class CGTOPParser(SystemParser):
         FormatError
             If the file cannot be read as its format demands.
         """
-        return read_nonbonded(self.filename)
+        return read_nonbonded(self.filename, sitetypes)
 
 
 class CGTOPReader(NoPositionsReader):
@@ -86,8 +101,7 @@ class CGTOPWriter(TopologyWriter):
         sitetypes: Literal["indices", "names"] = "indices",
         **kwargs: Any,
     ) -> None:
-        if sitetypes not in ("indices", "names"):
-            raise ValueError(f"sitetypes must be 'indices' or 'names', not {sitetypes!r}")
+        check_rule(sitetypes)
         super().__init__(filename)
         self._by_name = sitetypes == "names"
 

@@ -189,10 +189,6 @@ def test_blocks_are_those_of_a_tpr():
     assert list(universe.segments.segids) == ["seg_0_MOL2"]
 
 
-def test_digits_are_an_index_even_if_a_type_has_that_name():
-    assert list(load(CHAINS.replace("|A|B|", "|2|1|")).atoms.types[:2]) == ["2", "1"]
-
-
 def test_alone_it_has_no_positions_but_can_be_copied():
     universe = mda.Universe(str(ZOO_CG))
     with pytest.raises(NoDataError):
@@ -358,7 +354,7 @@ def test_nonbonded_blocks():
 
 def test_density_groups_take_digits_as_a_name_first():
     text = CHAINS.replace("|A|B|", "|2|1|threebody 1|1 1 2 0 1|density_nonbonded 1|G 1|")
-    blocks = CGTOPParser(stream(text)).read_nonbonded()
+    blocks = CGTOPParser(stream(text)).read_nonbonded(sitetypes="indices")
     assert blocks.density_groups == {"G": ("1",)}
     assert blocks.threebody == [("2", "2", "1", 0.0, 1.0)]
 
