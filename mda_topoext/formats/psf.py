@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import located
+from ..errors import located, quoted
 from ..files.sources import Source, name_of
 from ..files.writing import write_bytes
 from ..model.system import Floats, Ints, Labels, Terms
@@ -58,11 +58,14 @@ def write_psf(target: Source, atoms: PsfAtoms, terms: Terms) -> None:
                 f"of the {column} are written differently, such as {changed[0]}"
             )
             warnings.warn(located(name_of(target), None, cause), stacklevel=2)
+    icodes = Labels(atoms.icodes.codes, tuple(map(_as_icode, atoms.icodes.words)))
+    for remark in _misread_numbers(atoms.resids, icodes):
+        warnings.warn(located(name_of(target), None, remark), stacklevel=2)
     table = np.column_stack(
         [
             np.arange(1, len(atoms.names) + 1).astype(object),
             words["segids"],
-            atoms.resids.astype(str).astype(object) + atoms.icodes.strings(),
+            atoms.resids.astype(str).astype(object) + icodes.strings(),
             words["resnames"],
             words["names"],
             words["types"],
@@ -71,6 +74,27 @@ def write_psf(target: Source, atoms: PsfAtoms, terms: Terms) -> None:
         ]
     )
     write_bytes(target, (part.encode() for part in _parts(table, terms)))
+
+
+def _as_icode(word: str) -> str:
+    return re.sub(r"[^!-~]", "_", word.strip(" "))
+
+
+def _misread_numbers(resids: Ints, icodes: Labels) -> Iterator[str]:
+    """Word what is written rightly, but does not come back in MDAnalysis."""
+    advice = "if MDAnalysis is to read the file, renumber the residues first"
+    if resids.min() < 0:
+        yield (
+            f"it has negative residue numbers, such as {resids.min()}, which recent versions of "
+            f"MDAnalysis read as 0; {advice}"
+        )
+    if (has_code := icodes.is_filled()).any():
+        first = has_code.argmax()
+        example = quoted(f"{resids[first]}{icodes.words[icodes.codes[first]]}")
+        yield (
+            f"it has insertion codes, as in {example}, which MDAnalysis drops or refuses; "
+            f"{advice} and clear their icodes"
+        )
 
 
 def _shortened(words: tuple[str, ...]) -> tuple[str, ...]:

@@ -1,5 +1,7 @@
 """The PSF writer, read back with MDAnalysis and ParmEd."""
 
+import warnings
+
 import MDAnalysis as mda
 import parmed
 import pytest
@@ -42,8 +44,34 @@ def test_long_names_are_shortened_but_stay_different(tmp_path):
     assert max(map(len, [*back.atoms.types, *back.atoms.names, *back.atoms.segids])) == 7
 
 
-@pytest.mark.filterwarnings("ignore:.*written differently")
+@pytest.mark.filterwarnings("ignore:.*written differently", "ignore:.*insertion codes")
 def test_insertion_codes(tmp_path):
     mda.Universe(str(ZOO / "zoo.top")).atoms.write(str(tmp_path / "a.psf"))
     residues = parmed.load_file(str(tmp_path / "a.psf")).residues[:3]
     assert [(each.number, each.insertion_code) for each in residues] == [(7, ""), (8, ""), (8, "A")]
+
+
+@pytest.mark.parametrize(
+    ("attribute", "value", "remark"),
+    [
+        ("resid", -3, "negative residue numbers, such as -3"),
+        ("icode", "A", "insertion codes.*'2A'"),
+    ],
+)
+def test_numbers_that_mdanalysis_misreads_are_pointed_out(tmp_path, attribute, value, remark):
+    u, path = mda.Universe(str(FOLDER / "topol.top")), str(tmp_path / "a.psf")
+    setattr(u.residues[1], attribute, value)
+    with pytest.warns(UserWarning, match=rf"a\.psf: it has {remark}"):
+        u.atoms.write(path)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        u.residues[2:].atoms.write(path)
+    assert not [each for each in caught if "a.psf: it has" in str(each.message)]
+
+
+@pytest.mark.filterwarnings("ignore:.*insertion codes")
+def test_an_insertion_code_breaks_no_line(tmp_path):
+    u = mda.Universe(str(FOLDER / "topol.top"))
+    u.residues[0].icode = "\n"
+    u.atoms.write(str(tmp_path / "a.psf"))
+    assert len(parmed.load_file(str(tmp_path / "a.psf")).atoms) == 654
