@@ -7,9 +7,11 @@ import os
 import runpy
 import shutil
 import sys
+import sysconfig
 import zipfile
 from typing import Any
 
+from . import startup
 from .arguments import BAD_INPUT, FINE, PROGRAM, add_command
 from .output import complain
 
@@ -24,7 +26,7 @@ def register(commands: Any) -> None:
     )
     parser.usage = f"{PROGRAM} run [-h] (SCRIPT | -m MODULE) [ARGS ...]"
     what = parser.add_mutually_exclusive_group(required=True)
-    what.add_argument("script", metavar="SCRIPT", nargs="?", help="a file, or a tool on the PATH")
+    what.add_argument("script", metavar="SCRIPT", nargs="?", help="a file, or an installed tool")
     what.add_argument("-m", metavar="MODULE", help="run a module, as python -m does")
 
 
@@ -56,20 +58,46 @@ def _run_module(name: str, arguments: list[str]) -> int:
         return _refuse(f"cannot find the module {name}: {error}")
     if spec is None:
         return _refuse(f"there is no module {name} to run in this Python environment")
+    _reach_child_processes()
     runpy.run_module(name, run_name="__main__", alter_sys=True)
     return FINE
 
 
 def _run_file(name: str, arguments: list[str]) -> int:
-    path = name if os.path.exists(name) else shutil.which(name)
+    found = _candidates(name)
+    if not found:
+        return _refuse(f"{name}: no such script, and no such tool on the PATH or beside {PROGRAM}")
+    try:
+        path = next(filter(_is_python, found), None)
+    except OSError as error:
+        return _refuse(f"{error.filename}: {error.strerror}")
     if path is None:
-        return _refuse(f"{name}: no such script, and no such tool on the PATH")
-    if not _is_python(path):
-        return _refuse(f"{path} is not a Python script; name the tool's module with -m")
+        return _refuse(f"{found[0]} is not a Python script; name the tool's module with -m")
     sys.path[0] = os.path.dirname(os.path.realpath(path))
     sys.argv = [path, *arguments]
+    _reach_child_processes()
     runpy.run_path(path, run_name="__main__")
     return FINE
+
+
+def _candidates(name: str) -> list[str]:
+    """Return what `name` may stand for: a file or folder here, and then the installed tools."""
+    command = sys.argv[0]
+    beside = (command, os.path.realpath(command), sys.executable)
+    folders = [
+        *(os.path.dirname(os.path.abspath(each)) for each in beside),
+        sysconfig.get_path("scripts"),
+    ]
+    here = name if os.path.exists(name) else None
+    tools = (shutil.which(name), shutil.which(name, path=os.pathsep.join(folders)))
+    return [each for each in (here, *tools) if each is not None]
+
+
+def _reach_child_processes() -> None:
+    """Have every Python that the program starts run our ``sitecustomize``."""
+    ours = os.path.dirname(os.path.abspath(startup.__file__))
+    others = os.environ.get("PYTHONPATH")
+    os.environ["PYTHONPATH"] = ours + os.pathsep + others if others else ours
 
 
 def _is_python(path: str) -> bool:
