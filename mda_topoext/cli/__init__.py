@@ -58,12 +58,13 @@ def main(argv: Sequence[str] | None = None) -> int:
             warnings.simplefilter("always", UserWarning)
             status = arguments.command(arguments)
             sys.stdout.flush()
-    except BrokenPipeError:  # as with `| head`; Python would complain again when it exits
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
     except KeyboardInterrupt:
         return _INTERRUPTED
     except Exception as error:  # MDAnalysis's own writers raise all kinds too
+        if isinstance(error, BrokenPipeError) and error.filename is None:
+            # As with `| head`; Python would complain again when it exits.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 0
         # A reader that failed to open fails again when it is deleted, with a traceback.
         sys.unraisablehook = lambda _: None
         complain("error", _message(error))
@@ -78,4 +79,6 @@ def _message(error: BaseException) -> str:
     inner = own_error(error)
     if inner is None and isinstance(error, OSError) and error.filename:
         return f"{error.filename}: {error.strerror}"
+    if isinstance(error, MemoryError):
+        return "there is not enough memory for these files"
     return str(inner or error).strip() or type(error).__name__

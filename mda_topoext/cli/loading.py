@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -14,6 +15,7 @@ from MDAnalysis.topology.MinimalParser import MinimalParser
 from tqdm import tqdm
 
 from ..errors import FormatError, located
+from ..files.reading import refuse_empty, refuse_endless
 from ..files.sources import Source, name_of, split_extension
 from ..plugin.formats.bonds import BONDSParser, read_with_bonds
 from ..plugin.internals.registry import get_parser_for, get_reader_for
@@ -48,7 +50,7 @@ class _BondsOptional(_StructureParser):
 
 def parser_for(path: str, topology_format: str | None) -> Any:
     """Return the parser class of a file that exists."""
-    open(path, "rb").close()  # the system's own words for a missing or unreadable file
+    _check_readable(path)
     if topology_format is None and split_extension(path)[1] == ".itp":
         topology_format = "GMXTOP"
     parser = _find_parser(path, topology_format)
@@ -57,7 +59,15 @@ def parser_for(path: str, topology_format: str | None) -> Any:
         if topology_format is None:
             cause = "neither its name nor its content tells the format; give it with --from"
         raise FormatError(located(path, None, cause))
+    if not issubclass(parser, SystemParser):
+        refuse_endless(path)
     return parser
+
+
+def _check_readable(path: str) -> None:
+    with open(path, "rb") as file:  # the system's own words for a missing or unreadable file
+        if os.path.isfile(path):
+            refuse_empty(file.read(1), path, blank_too=False)
 
 
 def _find_parser(path: str, topology_format: str | None = None) -> Any:
@@ -101,6 +111,8 @@ def _blaming(files: str) -> Iterator[None]:
         if own_error(error) or getattr(error, "filename", None):
             raise
         cause = f"cannot be read ({type(error).__name__}: {error}); check the format and the size"
+        if isinstance(error, MemoryError):
+            cause = "there is not enough memory to read it"
         raise FormatError(located(files, None, cause)) from None
 
 
@@ -112,7 +124,8 @@ def own_error(error: BaseException | None) -> FormatError | None:
 
 
 def _check_coordinates(path: str) -> None:
-    open(path, "rb").close()
+    _check_readable(path)
+    refuse_endless(path)
     try:
         get_reader_for(path)
     except (ValueError, TypeError):

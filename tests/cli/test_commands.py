@@ -1,4 +1,4 @@
-"""The commands info, convert and run."""
+"""The commands info and convert, and their flags."""
 
 import gzip
 import json
@@ -170,6 +170,9 @@ def test_convert_replaces_only_with_force(cli):
         (["convert", "run.tpr", "a.gro", "--select", "nonsense"], "--select 'nonsense'"),
         (["convert", "run.tpr", "a.gro", "--select", "name X"], "matches no atom"),
         (["convert", "top.in", "a.psf", "--mass", "Q=1"], "'Q'"),
+        (["convert", "run.tpr", ".", "--to", "gro", "--force"], ".: Is a directory"),
+        (["info", "a\x1b[2J\n.tpr"], r"a\x1b[2J"),
+        (["run", "."], "not a Python script"),
         (["check", "topol.top"], "no coordinates"),
         (["check", "run.tpr", ZOO / "zoo.gro"], "same number of atoms"),
         (["check", "system.gro", "--bonds", BAD / "negative.bnd"], "negative.bnd, line 2"),
@@ -193,27 +196,19 @@ def test_damaged_trajectory_is_named_without_a_traceback(example, size):
     assert "cut.xtc: cannot be read" in done.stderr
 
 
-TOOL = """#!/usr/bin/env python
-import sys
-import MDAnalysis as mda
-if __name__ == "__main__":
-    print(len(mda.Universe(sys.argv[1]).bonds), *sys.argv[2:])
-    sys.exit(7)
-"""
+@pytest.mark.parametrize("name", ["a.in", "a.top", "a.psf", "a.pdb", "a.xtc"])
+def test_an_empty_file_is_called_so(cli, name):
+    Path(name).touch()
+    for words in (["info", name], ["convert", "run.tpr", "b.gro", "--coordinates", name]):
+        status, _, err = cli(*words)
+        assert status == 2
+        assert f"{name}: the file is empty" in err
 
 
-@pytest.mark.parametrize("program", [["tool.py"], ["-m", "tool"], ["installed-tool"]])
-def test_run_keeps_arguments_and_exit_status(example, program):
-    (example / "tool.py").write_text(TOOL)
-    (example / "bin").mkdir()
-    (example / "bin" / "installed-tool").write_text(TOOL)
-    (example / "bin" / "installed-tool").chmod(0o755)
-    done = process("run", *program, "top.in", "--help", "--", "-m", PATH=str(example / "bin"))
-    assert (done.returncode, done.stdout) == (7, "480 --help -- -m\n")
-
-
-def test_run_lets_the_script_fail_in_its_own_way(example):
-    (example / "fails.py").write_text("raise KeyError('its own')")
-    done = process("run", "fails.py")
-    assert done.returncode == 1
-    assert done.stderr.endswith("KeyError: 'its own'\n")
+def test_sitetypes_is_for_reading_and_writing(cli):
+    cli("convert", "run.tpr", "a.in", "--select", "name NA CL", "--sitetypes", "names")
+    text = Path("a.in").read_text()
+    assert "sitetypes\nNa\n" in text
+    Path("b.in").write_text(text.replace("Na", "2").replace("Cl", "1"))
+    assert cli("convert", "b.in", "b.psf", "--sitetypes", "names")[::2] == (0, "")
+    assert list(mda.Universe("b.psf").atoms.types) == ["2", "2", "1", "1"]
