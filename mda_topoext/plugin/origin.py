@@ -16,8 +16,10 @@ class Origin:
     filename: str
     #: As the file has it: whole, and with every term whatever the options.
     system: System
-    #: Each atom's index in `system`; None if the Universe holds all of it.
+    #: Each atom's index in `system`, in the Universe's order; None if it holds all of it.
     indices: Ints | None = None
+    #: False if the format has only types, which then stand in for the names.
+    has_atom_names: bool = True
 
 
 class SystemTopology(Topology):
@@ -29,6 +31,10 @@ class SystemTopology(Topology):
         new = super().copy()
         new.origin = self.origin
         return new
+
+    def __dir__(self) -> list[str]:
+        # Merge takes every name that a plain Topology lacks for an attribute of the atoms.
+        return [name for name in {*dir(Topology), *vars(self)} if name != "origin"]
 
 
 def origin_of(universe: Universe) -> Origin | None:

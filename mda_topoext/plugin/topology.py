@@ -2,21 +2,31 @@
 
 from __future__ import annotations
 
+import warnings
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from MDAnalysis.core import topologyattrs as attrs
 from MDAnalysis.core.topology import Topology
 
-from ..model.arrays import unique_terms
+from ..model.arrays import starts, unique_terms
+from ..model.segments import CHAIN_LETTERS, Segments, segments_of
+from ..model.subset import Picks, cut_system, pick_atoms, pick_residues
 from ..model.system import TERM_WIDTHS, Ints, Labels, MoleculeType, System
 from ..model.tiling import TiledRows, Tiling
+from .internals import universe_call
 from .internals.string_attributes import string_attr
 from .internals.term_attributes import connection_attr
 from .origin import SystemTopology
 from .stock_guesses import tables
 
-_CHAIN_PREFIX = "Protein_chain_"
+Items = Tiling | Picks
+
+_TOO_MANY_CHAINS = (
+    f"There are more chains than the {len(CHAIN_LETTERS)} letters and digits, so some share a "
+    "chain ID. Their segments tell them apart"
+)
 
 
 def replace_attr(topology: Topology, attr: Any) -> None:
@@ -30,71 +40,114 @@ def replace_bonds(topology: Topology, bonds: Ints) -> None:
     replace_attr(topology, connection_attr("bonds", TiledRows(unique_terms(bonds))))
 
 
-def build_topology(system: System, *, gromacs_numbering: bool, first_resid: int) -> Topology:
-    """Tile a system. `first_resid` counts only without `gromacs_numbering`."""
-    kinds = system.molecule_types
-    atoms = Tiling(system, [kind.n_atoms for kind in kinds])
-    residues = Tiling(system, [kind.n_residues for kind in kinds])
-    segids, block_segments = _segments(system, in_file_order=gromacs_numbering)
-    resids = (
-        _gromacs_resids(system, residues)
-        if gromacs_numbering
-        else np.arange(first_resid, first_resid + len(residues))
+@dataclass(frozen=True)
+class Naming:
+    """The options for numbers and names. `first_resid` counts only without `gromacs_numbering`."""
+
+    gromacs_numbering: bool = True
+    first_resid: int = 1
+    split_chains: bool = False
+
+
+def build_topology(system: System, naming: Naming, indices: Ints | None = None) -> SystemTopology:
+    """Tile a system, or only the atoms with these `indices`, which keep their numbers."""
+    segments = segments_of(
+        system, in_file_order=naming.gromacs_numbering, split_chains=naming.split_chains
     )
-    resindices = atoms.column([kind.resindices for kind in kinds], np.intp)
-    resindices += atoms.per_molecule(residues.molecule_starts())
+    atoms, residues, topology, segids = _skeleton(segments, indices)
+    kinds = system.molecule_types
+    resids = _resids(segments.system, residues, naming)
+    moltypes = Labels.of(kind.name for kind in kinds).take(segments.system.block_types)
+    for attr in (
+        attrs.Atomids(_counted_from(int(naming.gromacs_numbering), atoms)),
+        string_attr(attrs.Atomnames, atoms.labels([kind.names for kind in kinds])),
+        string_attr(attrs.Atomtypes, atoms.labels([kind.types for kind in kinds])),
+        *_optional_attrs(system, atoms),
+        attrs.Resids(resids),
+        attrs.Resnums(resids.copy()),
+        string_attr(attrs.Resnames, residues.labels([kind.resnames for kind in kinds])),
+        string_attr(attrs.Moltypes, _per_block(residues, moltypes)),
+        attrs.Molnums(_molnums(system, residues)),
+        string_attr(attrs.Segids, segids),
+        string_attr(attrs.ChainIDs, _per_block(atoms, segments.chain_ids)),
+    ):
+        topology.add_TopologyAttr(attr)
+    if naming.gromacs_numbering:
+        icodes = residues.labels([kind.icodes for kind in kinds])
+        topology.add_TopologyAttr(string_attr(attrs.ICodes, icodes))
+    del atoms, residues  # to make room for cutting the terms
+    for name, rows in _terms(system, indices).items():
+        topology.add_TopologyAttr(connection_attr(name, rows))
+    if segments.ran_out_of_letters and universe_call.is_first_time("chain letters"):
+        warnings.warn(_TOO_MANY_CHAINS, stacklevel=2)
+    return topology
+
+
+def _skeleton(
+    segments: Segments, indices: Ints | None
+) -> tuple[Items, Items, SystemTopology, Labels]:
+    """Return the atoms, the residues, a Topology without attributes, and its segments' names."""
+    system, segids = segments.system, Labels.of(segments.names)
+    kinds = system.molecule_types
+    atoms: Items
+    residues: Items
+    if indices is None:
+        atoms = Tiling(system, [kind.n_atoms for kind in kinds])
+        residues = Tiling(system, [kind.n_residues for kind in kinds])
+        resindices = atoms.column([kind.resindices for kind in kinds], np.intp)
+        resindices += atoms.per_molecule(residues.molecule_starts())
+        segindices = residues.per_block(segments.numbers)
+    else:
+        atoms = pick_atoms(system, indices)
+        residues, resindices = pick_residues(system, atoms)
+        used, segindices = np.unique(residues.per_block(segments.numbers), return_inverse=True)
+        segids = segids.take(used)
     topology = SystemTopology(
         len(atoms),
         len(residues),
         len(segids),
         atom_resindex=resindices,
-        residue_segindex=residues.per_block(block_segments),
+        residue_segindex=segindices,
     )
-    del resindices  # Topology has made its own copy
-
-    def per_block(tiling: Tiling, names: list[str]) -> Labels:
-        per_type = Labels.of(names)
-        codes = per_type.codes[system.block_types].astype(np.intp)
-        return Labels(tiling.per_block(codes), per_type.words)
-
-    first_id = int(gromacs_numbering)
-    chains = [kind.name.removeprefix(_CHAIN_PREFIX) for kind in kinds]
-    for attr in (
-        attrs.Atomids(np.arange(first_id, first_id + len(atoms))),
-        string_attr(attrs.Atomnames, atoms.labels([kind.names for kind in kinds])),
-        string_attr(attrs.Atomtypes, atoms.labels([kind.types for kind in kinds])),
-        *_optional_attrs(kinds, atoms),
-        attrs.Resids(resids),
-        attrs.Resnums(resids.copy()),
-        string_attr(attrs.Resnames, residues.labels([kind.resnames for kind in kinds])),
-        string_attr(attrs.Moltypes, per_block(residues, [kind.name for kind in kinds])),
-        attrs.Molnums(residues.per_molecule(np.arange(sum(system.copies())))),
-        string_attr(attrs.Segids, Labels.of(segids)),
-        string_attr(attrs.ChainIDs, per_block(atoms, chains)),
-    ):
-        topology.add_TopologyAttr(attr)
-    if gromacs_numbering:
-        icodes = residues.labels([kind.icodes for kind in kinds])
-        topology.add_TopologyAttr(string_attr(attrs.ICodes, icodes))
-    for name in TERM_WIDTHS:
-        topology.add_TopologyAttr(connection_attr(name, TiledRows.of(system, name)))
-    return topology
+    return atoms, residues, topology, segids
 
 
-def _optional_attrs(kinds: tuple[MoleculeType, ...], atoms: Tiling) -> list[Any]:
-    found = []
+def _counted_from(first: int, items: Items) -> Ints:
+    """Number the items as in the whole system."""
+    if isinstance(items, Picks):
+        return items.indices + first
+    return np.arange(first, first + len(items))
+
+
+def _molnums(system: System, residues: Items) -> Ints:
+    if isinstance(residues, Picks):
+        return residues.molnums()
+    return residues.per_molecule(np.arange(sum(system.copies())))
+
+
+def _per_block(items: Items, labels: Labels) -> Labels:
+    return Labels(items.per_block(labels.codes.astype(np.intp)), labels.words)
+
+
+def _terms(system: System, indices: Ints | None) -> dict[str, TiledRows]:
+    part = system if indices is None else cut_system(system, indices)
+    terms = {name: TiledRows.of(part, name) for name in TERM_WIDTHS}
+    if indices is None or (indices[1:] > indices[:-1]).all():
+        return terms
+    places = np.argsort(indices).astype(np.int32)
+    return {name: TiledRows(places[rows.expand()]) for name, rows in terms.items()}
+
+
+def _optional_attrs(system: System, atoms: Items) -> list[Any]:
+    kinds, found = system.molecule_types, []
     for attr in (attrs.Charges, attrs.Masses):
         columns = [getattr(kind, attr.attrname) for kind in kinds]
         if all(column is not None for column in columns):
             found.append(attr(atoms.column(columns, np.float64)))
-    elements = atoms.labels([_elements(kind) for kind in kinds]) if _any_elements(kinds) else None
-    if elements is not None and elements.is_filled().any():
-        found.append(string_attr(attrs.Elements, elements))
+    elements = [_elements(kind) for kind in kinds]
+    if system.total(int(each.is_filled().sum()) for each in elements):
+        found.append(string_attr(attrs.Elements, atoms.labels(elements)))
     return found
-
-
-def _any_elements(kinds: tuple[MoleculeType, ...]) -> bool:
-    return any(kind.atomic_numbers is not None for kind in kinds)
 
 
 def _elements(kind: MoleculeType) -> Labels:
@@ -104,32 +157,16 @@ def _elements(kind: MoleculeType) -> Labels:
     return Labels(codes, tuple(tables.Z2SYMB.get(number, "") for number in numbers.tolist()))
 
 
-def _segments(system: System, in_file_order: bool) -> tuple[list[str], Ints]:
-    """Return the segments' names, and each block's segment. An empty block has none."""
-    kinds = system.molecule_types
-    sizes = np.array([kind.n_atoms for kind in kinds])[system.block_types]
-    blocks = np.flatnonzero((system.block_counts > 0) & (sizes > 0))
-    names = [
-        f"seg_{block}_{kinds[kind].name}"
-        for block, kind in zip(blocks.tolist(), system.block_types[blocks].tolist(), strict=True)
-    ]
-    # MDAnalysis's own TPR parser sorts them as text, so seg_10 comes before seg_2.
-    order = list(range(len(names)))
-    if not in_file_order:
-        order.sort(key=names.__getitem__)
-    block_segments = np.zeros(len(system.block_types), dtype=np.intp)
-    block_segments[blocks[order]] = np.arange(len(names))
-    return [names[i] for i in order], block_segments
-
-
-def _gromacs_resids(system: System, residues: Tiling) -> Ints:
-    """Keep the stored numbers, but count single-residue molecules on from the highest of those."""
+def _resids(system: System, residues: Items, naming: Naming) -> Ints:
+    if not naming.gromacs_numbering:
+        return _counted_from(naming.first_resid, residues)
+    # GROMACS keeps the stored numbers, but counts single-residue molecules on from the highest.
     kinds = system.molecule_types
     resids = residues.column([kind.resnumbers for kind in kinds], np.intp)
     if system.block_counts.tolist() == [1]:
         return resids
     highest = max([0, *(int(kind.resnumbers.max()) for kind in kinds if kind.n_residues > 1)])
-    is_single = np.array([kind.n_residues == 1 for kind in kinds])
-    renumbered = residues.per_block(is_single[system.block_types])
-    resids[renumbered] = np.arange(np.count_nonzero(renumbered)) + highest + 1
-    return resids
+    sizes = np.array([kind.n_residues for kind in kinds])[system.block_types]
+    others_before = starts(np.where(sizes == 1, 0, sizes * system.block_counts))
+    counted = _counted_from(highest + 1, residues) - residues.per_block(others_before)
+    return np.where(residues.per_block(sizes == 1), counted, resids)

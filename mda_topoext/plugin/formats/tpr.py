@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextvars import ContextVar
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -13,9 +14,13 @@ from MDAnalysis.lib.mdamath import triclinic_box
 from ...errors import BinaryFormatError
 from ...files.sources import Source, is_stream, name_of, split_extension
 from ...formats.tpr import Tpr, read_tpr
-from ...model.system import Floats, Frame, System
+from ...model.system import Floats, Frame, Ints, System
 from ..internals import universe_call
+from ..internals.registry import warn_before_displacing
+from ..origin import origin_of
 from ..system_parser import SystemParser
+
+warn_before_displacing("TPR")
 
 # MDAnalysis copies a reader by constructing another, which must not go back to the file.
 _being_copied: ContextVar[TPRReader | None] = ContextVar("being_copied", default=None)
@@ -36,10 +41,11 @@ class TPRParser(SystemParser):
     format = "TPR"
     _format_hint = staticmethod(_is_named_tpr)
     _default_numbering = "mdanalysis"
+    _has_coordinates = True
 
     def _read_system(self, **kwargs: Any) -> System:
         tpr = read_tpr(self.filename)
-        universe_call.offer(self.filename, lambda: _Coordinates(tpr))
+        universe_call.offer(self.filename, lambda: _Coordinates.of(tpr))
         return tpr.system
 
 
@@ -72,7 +78,8 @@ class TPRReader(SingleFrameReaderBase):
         if (original := _being_copied.get()) is not None:
             self._stored = original._stored
         else:
-            self._stored = universe_call.collect(filename) or _Coordinates(read_tpr(filename))
+            whole = universe_call.collect(filename) or _Coordinates.of(read_tpr(filename))
+            self._stored = whole.cut(_subset_wanted(whole.n_atoms, kwargs.get("subset")))
         if self._stored.problem:
             raise BinaryFormatError(self._stored.problem)
         # A stream has done its part, and could not be pickled.
@@ -108,16 +115,41 @@ class TPRReader(SingleFrameReaderBase):
             _being_copied.reset(token)
 
 
+def _subset_wanted(n_atoms: int, keyword: Any) -> Ints | None:
+    """Return the atoms to keep of a file with this many, if the Universe is a subset of those."""
+    universe = universe_call.loading("self")
+    if universe is None:  # a chain of files is copied by opening them with the same keywords
+        return keyword if isinstance(keyword, np.ndarray) and len(keyword) < n_atoms else None
+    origin = origin_of(universe)
+    return origin.indices if origin and origin.system.n_atoms == n_atoms else None
+
+
+@dataclass(frozen=True, eq=False)
 class _Coordinates:
     """What the reader needs of a file, copied so that the file's bytes can be freed."""
 
-    def __init__(self, tpr: Tpr) -> None:
-        self.n_atoms = tpr.system.n_atoms
-        self.problem = tpr.frame_problem
-        self.frame = Frame(
+    n_atoms: int
+    problem: str | None
+    frame: Frame
+
+    @classmethod
+    def of(cls, tpr: Tpr) -> _Coordinates:
+        frame = Frame(
             _native(tpr.frame.positions, np.float32),
             _native(tpr.frame.velocities, np.float32),
             _native(tpr.frame.box, np.float64),
+        )
+        return cls(tpr.system.n_atoms, tpr.frame_problem, frame)
+
+    def cut(self, indices: Ints | None) -> _Coordinates:
+        if indices is None:
+            return self
+        positions, velocities = (
+            None if rows is None else rows.take(indices, axis=0)
+            for rows in (self.frame.positions, self.frame.velocities)
+        )
+        return _Coordinates(
+            len(indices), self.problem, Frame(positions, velocities, self.frame.box)
         )
 
 

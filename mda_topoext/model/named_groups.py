@@ -1,0 +1,118 @@
+"""The groups of a system's atoms that have names. Their sizes are known without tiling."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from .default_groups import default_groups
+from .subset import Mask, Picks, indices_of, places_among
+from .system import Groups, Ints, Labels, System
+
+WRITTEN = "compressed-x-grps"
+
+
+@dataclass(frozen=True, eq=False)
+class ListedGroup:
+    """A group of an index file."""
+
+    listed: Ints
+
+    def __len__(self) -> int:
+        return len(self.listed)
+
+    def indices(self) -> Ints:
+        return self.listed
+
+    def within(self, atoms: Picks) -> Ints:
+        """Return the places, among `atoms`, of those in this group."""
+        places = places_among(atoms.indices, self.listed)
+        return places[places >= 0]
+
+
+@dataclass(frozen=True, eq=False)
+class RunGroup:
+    """A group that a run input file marks atom by atom."""
+
+    numbers: Ints
+    number: int
+
+    def __len__(self) -> int:
+        return int(np.count_nonzero(self.numbers == self.number))
+
+    def indices(self) -> Ints:
+        return np.flatnonzero(self.numbers == self.number)
+
+    def within(self, atoms: Picks) -> Ints:
+        return np.flatnonzero(self.numbers[atoms.indices] == self.number)
+
+
+@dataclass(frozen=True, eq=False)
+class TypeGroup:
+    """A group that has the same atoms of every molecule of a type."""
+
+    system: System
+    #: One after the other; each has a mask per molecule type.
+    parts: list[list[Mask]]
+
+    def __len__(self) -> int:
+        return sum(self.system.total(int(mask.sum()) for mask in part) for part in self.parts)
+
+    def indices(self) -> Ints:
+        return np.concatenate([indices_of(self.system, part) for part in self.parts])
+
+    def within(self, atoms: Picks) -> Ints:
+        return np.concatenate([np.flatnonzero(atoms.column(part, bool)) for part in self.parts])
+
+
+Group = ListedGroup | RunGroup | TypeGroup
+
+
+def offered_groups(system: System) -> dict[str, Group]:
+    """Return the groups that ``gmx make_ndx`` offers for the system."""
+    kinds = system.molecule_types
+    used = dict.fromkeys(system.block_types[system.block_counts > 0].tolist())
+    names = Labels.join(kinds[i].names for i in used)
+    resnames = Labels.join(kinds[i].resnames.take(kinds[i].resindices) for i in used)
+    ends = np.cumsum([kinds[i].n_atoms for i in used])
+    unused = [np.zeros(kind.n_atoms, dtype=bool) for kind in kinds]
+
+    def per_type(mask: Mask) -> list[Mask]:
+        masks = dict(zip(used, np.split(mask, ends[:-1]), strict=True))
+        return [masks.get(i, none) for i, none in enumerate(unused)]
+
+    return {
+        name: TypeGroup(system, list(map(per_type, masks)))
+        for name, masks in default_groups(names, resnames).items()
+    }
+
+
+def run_groups(system: System) -> dict[str, Group]:
+    """Return the groups that the run's settings name."""
+    found: dict[str, Group] = {}
+    # The written groups are stored as one, under the first's name, so any other use knows better.
+    for option in sorted(system.groups, key=WRITTEN.__eq__):
+        for name, group in _members(system.groups[option], system.n_atoms).items():
+            if name != "rest":
+                found.setdefault(name, group)
+    return found
+
+
+def written_group(system: System) -> Group | None:
+    """Return the atoms that the run writes to its compressed trajectory, if not all."""
+    groups = system.groups.get(WRITTEN)
+    if groups is None or groups.numbers is None:
+        return None
+    return next(iter(_members(groups, system.n_atoms).values()), None)
+
+
+def _members(groups: Groups, n_atoms: int) -> Mapping[str, Group]:
+    numbers = np.broadcast_to(np.uint8(0), n_atoms) if groups.numbers is None else groups.numbers
+    if len(numbers) != n_atoms:  # gmx convert-tpr leaves those of the system that it cut from
+        return {}
+    found: dict[str, Group] = {}
+    for number, name in enumerate(groups.names):
+        found.setdefault(name, RunGroup(numbers, number))
+    return found

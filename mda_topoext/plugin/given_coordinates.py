@@ -1,0 +1,141 @@
+"""A look at the coordinate files of a call before MDAnalysis opens them: counts and names."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from MDAnalysis import Universe
+from MDAnalysis.core.topology import Topology
+
+from ..errors import located, quoted
+from ..files.sources import Source, is_stream, name_of, split_extension
+from ..formats.atom_names import NAME_WIDTHS, read_atom_names
+from ..model.system import Ints, Labels
+from .internals import universe_call
+from .internals.registry import get_reader_for, is_stock
+from .internals.string_attributes import labels_in
+from .internals.universe_state import topology_of
+from .keywords import is_source
+from .origin import SystemTopology
+
+_LAYOUTS = {"GRO": "GRO", "PDB": "PDB", "ENT": "PDB", "XPDB": "PDB"}
+
+
+class AtomNamesWarning(UserWarning):
+    """The coordinates name their atoms otherwise than the topology does."""
+
+
+@dataclass
+class GivenCoordinates:
+    """What cannot be learnt cheaply is None. A faulty file is left for its reader to report."""
+
+    source: Any
+    format: Any = None
+
+    @property
+    def name(self) -> str:
+        return name_of(self.source) if is_source(self.source) else "the array of coordinates"
+
+    @cached_property
+    def layout(self) -> str | None:
+        if not is_source(self.source):
+            return None
+        name = str(self.format or "BONDS").upper()  # whose reader goes by the extension too
+        return _LAYOUTS.get(
+            split_extension(self.source)[1][1:].upper() if name == "BONDS" else name
+        )
+
+    @cached_property
+    def names(self) -> Labels | None:
+        try:
+            if self.layout and self._can_be_read_twice():
+                return read_atom_names(self.source, self.layout)
+        except (OSError, ValueError, AttributeError):
+            pass
+        return None
+
+    @cached_property
+    def n_atoms(self) -> int | None:
+        keywords = universe_call.argument("kwargs", {})
+        if self.layout:
+            return None if self.names is None else len(self.names)
+        if isinstance(self.source, np.ndarray):
+            is_usual = self.source.ndim in (2, 3) and keywords.get("order", "fac") == "fac"
+            return self.source.shape[-2] if is_usual else None
+        if keywords.get("sub") is not None:  # the reader takes atoms of its own choice
+            return None
+        try:
+            reader = get_reader_for(self.source, format=self.format)
+            if is_stock(reader) and not is_stream(self.source) and self._can_be_read_twice():
+                return int(reader.parse_n_atoms(os.fspath(self.source)))
+        except Exception:  # readers raise errors of all kinds, and many cannot tell
+            pass
+        return None
+
+    def _can_be_read_twice(self) -> bool:
+        return self.source.seekable() if is_stream(self.source) else os.path.isfile(self.source)
+
+    def names_problem(self, topology: Topology) -> str | None:
+        if not _has_atom_names(topology) or self.n_atoms != topology.n_atoms:
+            return None
+        if self.names is None or self.layout is None:
+            return None
+        own = labels_in(topology.names)
+        differing = _differing(own, self.names, NAME_WIDTHS[self.layout])
+        if not len(differing):
+            return None
+        first = differing[0]
+        here, there = (quoted(each.words[each.codes[first]]) for each in (self.names, own))
+        cause = (
+            f"{len(differing)} of its {len(own)} atom names differ from the topology's, first at "
+            f"atom {first + 1}, which is {here} here and {there} in the topology. Coordinates are "
+            "taken by position: if the atoms are in another order, they get those of others"
+        )
+        return located(self.name, None, cause)
+
+
+def coordinates_given_with(source: Source) -> list[GivenCoordinates]:
+    """Return the other files of the running ``Universe(source, ...)`` call."""
+    if not universe_call.is_topology(source):
+        return []
+    given = universe_call.trajectories()
+    return [
+        GivenCoordinates(*each) for each in given if not universe_call.same_file(each[0], source)
+    ]
+
+
+def warn_of_other_names(topology: Topology, files: list[GivenCoordinates]) -> None:
+    """Warn of the first GRO or PDB file among `files` whose atoms are not the topology's."""
+    if not universe_call.is_first_time("atom names"):
+        return
+    while files:  # a long chain's names are not kept
+        file = files.pop(0)
+        if file.layout and (problem := file.names_problem(topology)):
+            warnings.warn(problem, AtomNamesWarning, stacklevel=2)
+            return
+
+
+def names_problem(universe: Universe, coordinates: Source) -> str | None:
+    """Say how the atom names of a GRO or PDB file differ from those of `universe`, if they do."""
+    return GivenCoordinates(coordinates).names_problem(topology_of(universe))
+
+
+def _has_atom_names(topology: Topology) -> bool:
+    origin = topology.origin if isinstance(topology, SystemTopology) else None
+    return hasattr(topology, "names") and (origin is None or origin.has_atom_names)
+
+
+def _differing(first: Labels, second: Labels, width: int) -> Ints:
+    """Compare as far as a format has room, and take PDB's "1HD2" and "HD21" for one name."""
+
+    def spelling(name: str) -> str:
+        name = name.strip()[:width]
+        return name[1:] + name[0] if name[:1].isdigit() else name
+
+    codes = Labels.of(map(spelling, first.words + second.words)).codes
+    return np.flatnonzero(codes[first.codes] != codes[len(first.words) :][second.codes])
