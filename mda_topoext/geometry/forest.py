@@ -12,6 +12,8 @@ from ..model.arrays import changes
 from ..model.graph import fragment_labels
 from ..model.system import Ints
 
+_NEAR = 3  # enough for four-site water and for CH2 chains
+
 
 class Forest:
     """One tree for each fragment, grown from its first atom.
@@ -25,6 +27,10 @@ class Forest:
         Per atom. Trees are numbered by their roots, and a root is its own parent.
     order
         The atoms depth first. ``order[places[i] : ends[i]]`` are atom ``i`` and those behind it.
+    near, far_links
+        A parent is at most `near` atoms before its child, but for these children and parents.
+    is_spanned
+        Per coordinate, whether such a near link passes from before its atom to it or beyond.
     """
 
     def __init__(self, links: Ints, n_atoms: int, trees: Ints | None = None) -> None:
@@ -35,6 +41,13 @@ class Forest:
         self.parents = _parents(links, self.roots, n_atoms)
         self.order, self.places, self.ends = _depth_first(self.parents, self.roots)
         self.is_in_order = bool((self.order[1:] > self.order[:-1]).all())
+        atoms = np.arange(n_atoms)
+        lags = atoms - self.parents
+        is_near = (lags >= 0) & (lags <= _NEAR)
+        self.near = int(lags[is_near].max(initial=1))
+        self.far_links = atoms[~is_near], self.parents[~is_near]
+        reach = np.minimum.accumulate(np.where(is_near, self.parents, atoms)[::-1])[::-1]
+        self.is_spanned = np.repeat(reach < atoms, 3)
 
     @cached_property
     def ring_closures(self) -> Ints:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import heapq
 from collections import Counter
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, repeat
 
 import numpy as np
 from scipy import ndimage
@@ -28,6 +28,8 @@ _POINTS_PER_VOXEL = 4
 _GOLDEN_RATIO = 1.618034
 # A plane with less than this share of the mean density is outside the assembly.
 _GAP_DENSITY = 0.4
+# With less of its cross-section against its own image, an assembly only brushes that.
+_ENDLESS_SHARE = 0.2
 
 
 class Gathering:
@@ -48,11 +50,11 @@ class Gathering:
                 for atoms in np.split(self._atoms, self._firsts[1:])
             ]
             return _by_contacts([each.astype(np.float64) for each in points], centres, lattice)
-        grid = _Grid(lattice.cell)
+        grid = _Grid(lattice)
         sample = self._atoms[self._sample(_POINTS_PER_VOXEL * int(grid.shape.prod()))]
         # An atom, unlike the centre of a bent molecule, is sure to lie inside the assembly.
         anchors = positions.take(self._atoms[self._firsts + self._sizes // 2], axis=0)
-        return _by_outline(grid, positions.take(sample, axis=0), anchors, centres) @ lattice.cell
+        return _by_outline(grid, positions.take(sample, axis=0), anchors, centres)
 
     def _sample(self, count: int) -> Ints | slice:
         if len(self._atoms) < 2 * count:
@@ -111,7 +113,8 @@ def _by_contacts(points: list[Floats], centres: Floats, lattice: Lattice) -> Flo
 class _Grid:
     """Voxels along the cell vectors."""
 
-    def __init__(self, cell: Floats) -> None:
+    def __init__(self, lattice: Lattice) -> None:
+        self.lattice, cell = lattice, lattice.cell
         lengths = np.linalg.norm(cell, axis=1)
         self.shape = np.clip(lengths // _VOXEL, 1, _MOST_VOXELS_PER_EDGE).astype(np.intp)
         self._scale = (np.linalg.inv(cell) * self.shape).T.astype(np.float32)
@@ -126,16 +129,22 @@ class _Grid:
 
 
 def _by_outline(grid: _Grid, points: Floats, anchors: Floats, centres: Floats) -> Floats:
-    """Cut the box where it is emptiest, and put back what that cuts off. Return cell steps."""
+    """Cut the box where it is emptiest, and put back what that cuts off."""
     counts, shape = grid.counts(points), grid.shape[:, None]
     cuts = [_emptiest(counts.sum(axis=others)) for others in ((1, 2), (0, 2), (0, 1))]
     pieces, n_pieces = ndimage.label(np.roll(counts, np.negative(cuts), axis=(0, 1, 2)))
-    piece_steps, is_endless = _rejoin(pieces, n_pieces)
-    origin = np.array(cuts)[:, None]
+    assembly = _Assembly(pieces, n_pieces)
+    is_endless, origin = assembly.is_endless, np.array(cuts)[:, None]
     cells, voxels = np.divmod(grid.voxels(anchors) - origin, shape)
+    own_pieces = pieces[tuple(voxels)]
     # Along a membrane, a molecule belongs to the side of the cut that holds most of it.
     cells[is_endless] = ((grid.voxels(centres) - origin) // shape)[is_endless]
-    return (piece_steps[pieces[tuple(voxels)]] * ~is_endless - cells.T).astype(np.float64)
+    shifts = (assembly.steps[own_pieces] * ~is_endless - cells.T) @ grid.lattice.cell
+    is_joined = assembly.is_joined[own_pieces]
+    if not is_endless.any() and 0.5 < is_joined.mean() < 1:
+        middle = (centres + shifts)[is_joined].mean(axis=0)
+        shifts[~is_joined] = grid.lattice.shifts(centres[~is_joined] - middle)
+    return shifts
 
 
 def _emptiest(profile: Ints) -> int:
@@ -152,25 +161,42 @@ def _emptiest(profile: Ints) -> int:
     return int(start + (first + end) // 2) % len(profile)
 
 
-def _rejoin(pieces: Ints, n_pieces: int) -> tuple[Ints, np.typing.NDArray[np.bool_]]:
-    """Return each piece's cell steps to the largest, and the axes along which that is endless."""
-    sizes = np.bincount(pieces.ravel(), minlength=n_pieces + 1)
-    sizes[0] = 0
-    largest = int(sizes.argmax())
+class _Assembly:
+    """The largest of the pieces in a grid, and those that join it across the faces of the box.
+
+    Attributes
+    ----------
+    is_joined, steps
+        Per piece: whether it belongs, and the cell vectors that bring it to its place.
+    is_endless
+        Per axis, whether the assembly runs into its own image there.
+    """
+
+    def __init__(self, pieces: Ints, n_pieces: int) -> None:
+        self.steps = np.zeros((n_pieces + 1, 3), dtype=np.intp)
+        joined = {int(np.bincount(pieces.ravel(), minlength=2)[1:].argmax()) + 1}
+        touches = _touches(pieces)
+        ranked = [touch for touch, _ in touches.most_common()]
+        while touch := next((t for t in ranked if (t[0] in joined) != (t[1] in joined)), None):
+            below, above, axis = touch
+            old, new, step = (below, above, 1) if below in joined else (above, below, -1)
+            self.steps[new] = self.steps[old]
+            self.steps[new, axis] += step
+            joined.add(new)
+        self.is_joined = np.isin(np.arange(n_pieces + 1), list(joined))
+        areas = np.zeros((2, 3))
+        for (below, above, axis), area in touches.items():
+            if below in joined:
+                is_open = self.steps[above, axis] - self.steps[below, axis] != 1
+                areas[int(is_open), axis] += area
+        self.is_endless = areas[1] > _ENDLESS_SHARE * areas.sum(axis=0)
+
+
+def _touches(pieces: Ints) -> Counter[tuple[int, int, int]]:
+    """Count the voxels in which a piece below a face meets one above it, by pieces and axis."""
     touches: Counter[tuple[int, int, int]] = Counter()
     for axis in range(3):
-        top, bottom = np.moveaxis(pieces, axis, 0)[[-1, 0]]
-        both = (top > 0) & (bottom > 0)
-        keys, areas = np.unique(top[both].astype(np.int64) << 32 | bottom[both], return_counts=True)
-        for key, area in zip(keys.tolist(), areas.tolist(), strict=True):
-            touches[key >> 32, key & 0xFFFFFFFF, axis] = area
-    steps = np.zeros((n_pieces + 1, 3), dtype=np.intp)
-    placed = {largest}
-    ranked = [touch for touch, _ in touches.most_common()]
-    while touch := next((t for t in ranked if (t[0] in placed) != (t[1] in placed)), None):
-        below, above, axis = touch
-        old, new, step = (below, above, 1) if below in placed else (above, below, -1)
-        steps[new] = steps[old]
-        steps[new, axis] += step
-        placed.add(new)
-    return steps, np.array([(largest, largest, axis) in touches for axis in range(3)])
+        below, above = np.moveaxis(pieces, axis, 0)[[-1, 0]]
+        both = (below > 0) & (above > 0)
+        touches.update(zip(below[both].tolist(), above[both].tolist(), repeat(axis)))
+    return touches

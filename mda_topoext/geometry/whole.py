@@ -26,7 +26,7 @@ class Crossings:
 
     @classmethod
     def find(cls, positions: Floats, forest: Forest, lattice: Lattice) -> Crossings:
-        atoms = _far_from_parents(positions, forest.parents, lattice.safe_component)
+        atoms = _suspects(positions, forest, lattice.safe_component)
         bonds = positions.take(atoms, axis=0) - positions.take(forest.parents[atoms], axis=0)
         steps = lattice.steps(bonds)
         return cls(atoms, steps).where(_any_step(steps))
@@ -84,14 +84,27 @@ def add_rows(positions: Floats, shifts: Floats, labels: Ints) -> None:
         positions[chunk] += shifts.take(labels[chunk], axis=0, mode="clip")
 
 
-def _far_from_parents(positions: Floats, parents: Ints, limit: float) -> Ints:
-    found = []
-    for first in range(0, len(positions), _CHUNK):
-        chunk = slice(first, first + _CHUNK)
-        bonds = positions.take(parents[chunk], axis=0, mode="clip")  # "raise" is slower
-        bonds -= positions[chunk]
-        found.append((np.abs(bonds, out=bonds) >= limit).ravel().nonzero()[0] + 3 * first)
-    atoms = np.concatenate(found) // 3
+def _suspects(positions: Floats, forest: Forest, limit: float) -> Ints:
+    """Return some atoms, among them all that differ from their parents by `limit` on an axis.
+
+    Looking up each parent would take most of the time. But if it comes shortly before its atom,
+    the bond is a sum of few differences between neighbours in memory, one of which must be large.
+    """
+    flat, found = positions.ravel(), [np.empty(0, dtype=np.intp)]
+    for first in range(3, len(flat), 3 * _CHUNK):
+        later = flat[first : first + 3 * _CHUNK]
+        differences = later - flat[first - 3 : first - 3 + len(later)]
+        is_large = np.abs(differences, out=differences) >= limit / forest.near
+        is_large &= forest.is_spanned[first : first + len(later)]
+        found.append(is_large.nonzero()[0] + first)
+    gaps = np.concatenate(found) // 3
+    gaps = gaps[changes(gaps)]
+    atoms = np.minimum(gaps[:, None] + np.arange(forest.near), len(positions) - 1)
+    atoms = atoms[forest.parents[atoms] < gaps[:, None]]
+    far, parents = forest.far_links
+    differences = positions.take(far, axis=0) - positions.take(parents, axis=0)
+    is_large = np.abs(differences, out=differences) >= limit
+    atoms = np.sort(np.concatenate([atoms, far[is_large.ravel().nonzero()[0] // 3]]), kind="stable")
     return atoms[changes(atoms)]
 
 

@@ -9,7 +9,6 @@ import numpy as np
 from MDAnalysis import NoDataError
 from MDAnalysis.core.groups import UpdatingAtomGroup
 from MDAnalysis.core.topology import Topology
-from MDAnalysis.transformations.base import TransformationBase
 
 from ..geometry.centring import Centring
 from ..geometry.forest import Forest
@@ -22,7 +21,9 @@ from .internals.term_tables import BondsNow
 from .internals.universe_state import topology_of
 
 
-class MakeWhole(TransformationBase):
+# TransformationBase would add a limit on threads, which takes longer to set than a small frame
+# does, and an import that fails in MDAnalysis 2.4 beside a recent Biopython.
+class MakeWhole:
     """Make molecules whole in every frame, as ``gmx trjconv -pbc whole`` does.
 
     The first atom of each molecule stays where it is. Virtual sites and shells follow their
@@ -47,8 +48,9 @@ class MakeWhole(TransformationBase):
         Once, if a molecule is bonded to its own image. It is left as it is.
     """
 
+    parallelizable = True
+
     def __init__(self, atoms: Any, center: Any = None) -> None:
-        super().__init__()
         self._atoms = _indices(atoms, "atoms")
         self._center = None
         if center is not None:
@@ -65,10 +67,6 @@ class MakeWhole(TransformationBase):
         return {**vars(self), "_plan": None}
 
     def __call__(self, ts: Any) -> Any:
-        # The base class sets a limit on threads first, which takes longer than a small frame.
-        return self._transform(ts)
-
-    def _transform(self, ts: Any) -> Any:
         if not ts.has_positions:  # a TRR frame may hold velocities alone
             return ts
         if ts.n_atoms != self._topology.n_atoms:
