@@ -13,13 +13,17 @@ from ..model.arrays import unique_terms
 from ..model.system import TERM_WIDTHS, Ints, no_rows
 
 
+def require_unique(atoms: AtomGroup) -> None:
+    if not atoms.isunique:
+        raise ValueError("the selection holds an atom twice; write atoms.unique instead")
+
+
 def rows_within(atoms: AtomGroup, kind: str) -> Ints:
     """Return the terms of a kind that lie inside `atoms`, as positions in it.
 
     The rows are distinct and sorted, each with its lower end first.
     """
-    if not atoms.isunique:
-        raise ValueError("the selection holds an atom twice; write atoms.unique instead")
+    require_unique(atoms)
     group = getattr(atoms, kind, None)
     if not group:
         return no_rows(TERM_WIDTHS[kind])
@@ -32,6 +36,8 @@ def rows_within(atoms: AtomGroup, kind: str) -> Ints:
 class TopologyWriter(WriterBase):
     """A writer of a format that is pointless without bonds, and needs no positions."""
 
+    _needs_bonds = True
+
     def __init__(self, filename: Source, n_atoms: int | None = None, **kwargs: Any) -> None:
         self.filename = filename
 
@@ -43,7 +49,8 @@ class TopologyWriter(WriterBase):
         atoms = obj.atoms
         if not len(atoms):
             raise IndexError(f"cannot write {name_of(self.filename)}: the selection is empty")
-        if not hasattr(type(atoms), "bonds"):  # asking the class builds no values
+        # Asking the class builds no values.
+        if self._needs_bonds and not hasattr(type(atoms), "bonds"):
             raise NoDataError(
                 f"cannot write {name_of(self.filename)}: the Universe has no bonds; add them with "
                 "add_bonds_file, or with u.add_TopologyAttr('bonds', []) if no atoms are bonded"

@@ -15,6 +15,10 @@ from .parameters import Parameters, Records, record_type
 
 #: The letters of a text topology for an atom, a nucleus, a shell, a bond and a virtual site.
 PARTICLES = "ANSBV"
+RENUMBERED = (
+    "gmx convert-tpr has left the position restraints of this subset without their parameters; "
+    "select the atoms from the TPR of the whole system instead"
+)
 _ATOM_FIELDS = "m q mB qB type:i typeB:i ptype:i"
 
 
@@ -51,6 +55,8 @@ class MoleculeParameters:
         sizes, others = np.diff(self.exclusion_starts), self.excluded.astype(np.int64)
         if len(sizes) != n_atoms or (sizes < 0).any():
             cause = f"the {len(sizes)} lists are not one for each of the {n_atoms} atoms, in order"
+            if len(sizes) > n_atoms:
+                cause += ", as when an old gmx convert-tpr has cut a molecule"
         elif (outside := (others < 0) | (others >= n_atoms)).any():
             cause = f"atom index {others[outside][0]} is out of range, as there are {n_atoms}"
         else:
@@ -125,11 +131,10 @@ class ForceField:
         terms = lists.decode(name)
         place = f"{name} of {lists.owner}"
         if name == "CMAP":
-            count = len(self.stored_grids)
-            for grids in terms["cmapA"], terms["cmapB"]:
-                if (outside := (grids < 0) | (grids >= count)).any():
-                    cause = f"grid {grids[outside][0]} is out of range, as there are {count}"
-                    raise self.parameters.damaged(place, cause)
+            count, grids = len(self.stored_grids), terms["cmapA"]  # GROMACS never sets cmapB
+            if (outside := (grids < 0) | (grids >= count)).any():
+                cause = f"grid {grids[outside][0]} is out of range, as there are {count}"
+                raise self.parameters.damaged(place, cause)
         elif name == "VSITEN":
             sites = lists.rows[name].atoms[:, 0]
             if (np.bincount(sites)[sites] % terms["n"]).any():

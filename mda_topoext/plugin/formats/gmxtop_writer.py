@@ -1,0 +1,91 @@
+"""The writer of GROMACS text topologies."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator
+
+import numpy as np
+from MDAnalysis import AtomGroup
+
+from ...errors import FormatError, located
+from ...files.sources import name_of
+from ...files.writing import write_bytes
+from ...formats.gmxtop.writing import Edits, compose_top
+from ...formats.tpr.selection import Selection
+from ...model.arrays import first_of_each_row, unique_terms
+from ...model.system import TERM_WIDTHS, Labels
+from ...model.tiling import TiledRows, Tiling
+from ..internals.string_attributes import labels_of
+from ..parameters import select_force_field
+from ..topology_writer import TopologyWriter, require_unique, rows_within
+
+
+class GMXTOPWriter(TopologyWriter):
+    """Writer of whole molecules from a TPR file, with their force field, as one TOP file."""
+
+    format = "GMXTOP"
+    _needs_bonds = False  # it has the TPR's
+
+    def _write_atoms(self, atoms: AtomGroup) -> None:
+        name = name_of(self.filename)
+        selection = select_force_field(atoms, np.arange(len(atoms)))
+        require_unique(atoms)
+        text, notices = compose_top(name, selection, _edits(atoms, name))
+        if ignored := list(_other_edits(atoms, selection)):
+            notices.append(
+                f"the Universe differs from its TPR in its {', '.join(ignored)}; those of the TPR "
+                "are written, as only they have parameters"
+            )
+        if _is_renumbered(atoms, selection):
+            notices.append("the residue numbers of the TPR are written, not the edited ones")
+        for notice in notices:
+            warnings.warn(located(name, None, notice), stacklevel=2)
+        write_bytes(self.filename, [text.encode()])
+
+
+def _edits(atoms: AtomGroup, filename: str) -> Edits:
+    places = {"names": atoms.ix, "resnames": atoms.resindices, "moltypes": atoms.resindices}
+    labels = {
+        attribute: labels_of(atoms.universe, attribute).take(indices)
+        for attribute, indices in places.items()
+        if hasattr(atoms[:0], attribute)
+    }
+    values = {each: getattr(atoms, each) for each in ("charges", "masses") if hasattr(atoms, each)}
+    for attribute, column in values.items():
+        if not (valid := np.abs(column) <= np.finfo(np.float32).max).all():
+            cause = f"the {attribute} include {column[~valid][0]}, at index {atoms.ix[~valid][0]}"
+            raise FormatError(located(filename, None, cause))
+    return Edits(labels, values)
+
+
+def _other_edits(atoms: AtomGroup, selection: Selection) -> Iterator[str]:
+    """Name what was changed in the Universe, by hand or by an option, and cannot be written."""
+    system = selection.system
+    if hasattr(atoms[:0], "types"):
+        stored = Labels.join(kind.types for kind in system.molecule_types).take(selection.sources)
+        if count := np.count_nonzero(stored.strings() != atoms.types):
+            yield f"atom types ({count} changed)"
+    for kind in TERM_WIDTHS:
+        rows = selection.label_of[TiledRows.of(system, kind).expand()]
+        old, new = unique_terms(rows[(rows >= 0).all(axis=1)]), rows_within(atoms, kind)
+        if not np.array_equal(old, new):
+            both = len(first_of_each_row(np.concatenate([old, new])))
+            yield f"{kind} ({both - len(old)} added, {both - len(new)} removed)"
+
+
+def _is_renumbered(atoms: AtomGroup, selection: Selection) -> bool:
+    """Tell whether the residue numbers are none that a parser gives."""
+    if not hasattr(atoms[:0], "resids"):
+        return False
+    system, kinds = selection.system, selection.system.molecule_types
+    residues = Tiling(system, [kind.n_residues for kind in kinds])
+    firsts = Tiling(system, selection.type_sizes.tolist()).per_molecule(residues.molecule_starts())
+    places = np.concatenate([kind.resindices for kind in kinds])[selection.sources]
+    counted = firsts[selection.indices] + places
+    if any(np.array_equal(atoms.resids, counted + first) for first in (0, 1)):
+        return False
+    # GROMACS numbers molecules of one residue itself, whatever a TOP says.
+    is_kept = np.array([kind.n_residues > 1 for kind in kinds])[selection.kinds]
+    stored = np.concatenate([kind.resnumbers[kind.resindices] for kind in kinds])
+    return bool((atoms.resids != stored[selection.sources])[is_kept].any())
