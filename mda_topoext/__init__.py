@@ -12,6 +12,7 @@ from .plugin.formats.bonds import BONDSParser
 from .plugin.formats.cgtop import CGTOPParser
 from .plugin.formats.gmxtop import GMXTOPParser
 from .plugin.formats.tpr import TPRParser, TPRReader
+from .plugin.index_groups import index_groups
 from .plugin.internals.registry import ask_hints_first as _ask_hints_first
 from .plugin.make_whole import MakeWhole
 
@@ -30,4 +31,5 @@ __all__ = [
     "TPRReader",
     "add_bonds_file",
     "guess_elements",
+    "index_groups",
 ]
