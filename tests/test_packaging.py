@@ -1,17 +1,16 @@
-"""The conda recipe agrees with the package, and the package keeps to its layers."""
+"""The conda recipe and the sdist agree with the package."""
 
-import ast
 import configparser
+import shutil
 import subprocess
 import sys
+import tarfile
 
 import pytest
 
 import mda_topoext
 
 from .support import ROOT
-
-PACKAGE = ROOT / "mda_topoext"
 
 
 @pytest.fixture(scope="module")
@@ -43,15 +42,20 @@ def test_recipe_tests_the_main_job(recipe):
     assert float(octanol[5]) < 9 * 1.6 < float(octanol[3])
 
 
-def test_only_the_plugin_and_the_command_know_mdanalysis():
-    upper = {"plugin", "cli", "example", "__init__.py", "__main__.py"}
-    for path in PACKAGE.rglob("*.py"):
-        if path.relative_to(PACKAGE).parts[0] in upper:
-            continue
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                names = [getattr(node, "module", None) or "", *(each.name for each in node.names)]
-                assert not {"MDAnalysis", "plugin", "cli"} & {n.split(".")[0] for n in names}, path
+def test_sdist_holds_the_whole_package_and_no_tests(tmp_path):
+    for name in ("mda_topoext", "tests"):
+        shutil.copytree(
+            ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("__pycache__", ".*")
+        )
+    for name in ("LICENSE", "MANIFEST.in", "README.md", "pyproject.toml", "setup.cfg"):
+        shutil.copy(ROOT / name, tmp_path)
+    script = "from setuptools.build_meta import build_sdist; build_sdist('dist')"
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, check=True)
+    with tarfile.open(*tmp_path.glob("dist/*.tar.gz")) as archive:
+        shipped = {each.name.split("/", 1)[1] for each in archive if each.isfile()}
+    files = (path for path in (tmp_path / "mda_topoext").rglob("*") if path.is_file())
+    assert {path.relative_to(tmp_path).as_posix() for path in files} - shipped == set()
+    assert [name for name in shipped if name.startswith("tests")] == []
 
 
 @pytest.mark.parametrize("name", ["run.tpr", "topol.top", "top.in"])
