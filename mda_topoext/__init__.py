@@ -7,6 +7,7 @@ from .errors import FormatError
 from .formats.gmxtop import ITP
 from .plugin.bond_sources import add_bonds_file
 from .plugin.elements import guess_elements
+from .plugin.formats import gmxtop_writer as _gmxtop_writer  # noqa: F401  (registers the writer)
 from .plugin.formats import psf as _psf  # noqa: F401  (registers the writer)
 from .plugin.formats.bonds import BONDSParser
 from .plugin.formats.cgtop import CGTOPParser
@@ -15,6 +16,7 @@ from .plugin.formats.tpr import TPRParser, TPRReader
 from .plugin.index_groups import index_groups
 from .plugin.internals.registry import ask_hints_first as _ask_hints_first
 from .plugin.make_whole import MakeWhole
+from .plugin.parameters import parameters
 
 _ask_hints_first("TPR", "CGTOP", "GMXTOP")
 
@@ -32,4 +34,5 @@ __all__ = [
     "add_bonds_file",
     "guess_elements",
     "index_groups",
+    "parameters",
 ]
