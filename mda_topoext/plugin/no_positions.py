@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from typing import Any
 
-from MDAnalysis.coordinates.base import SingleFrameReaderBase
+from MDAnalysis.coordinates.base import ProtoReader, SingleFrameReaderBase
 from MDAnalysis.coordinates.memory import MemoryReader
 
 from ..files.sources import Source, is_stream, name_of, split_extension
@@ -38,8 +38,12 @@ class NoPositionsReader(SingleFrameReaderBase):
         self.ts.frame = 0
 
 
-@MemoryReader.register
-class _NothingToLoad(NoPositionsReader):
+class _WithoutArray(MemoryReader):
+    def __init__(self) -> None:
+        ProtoReader.__init__(self)
+
+
+class _NothingToLoad(NoPositionsReader, _WithoutArray):
     """Counts as being in memory, so that ``in_memory=True`` does not ask it for positions."""
 
 
@@ -55,7 +59,7 @@ def _refuse_as_trajectory(source: Source) -> None:
     if not is_stream(source):
         os.stat(source)  # type: ignore[arg-type]  # a missing file is the plainer fault
     advice = _right_call(source, universe.filename, files)
-    if not is_new:
+    if not (is_new or universe_call.same_file(universe.filename, source)):
         advice += f", or give this Universe its bonds with add_bonds_file(u, {name_of(source)!r})"
     # MDAnalysis would replace the words of a ValueError, and raises TypeError for such files too.
     raise TypeError(
@@ -70,8 +74,10 @@ def _right_call(source: Source, first: Any, files: list[Any]) -> str:
         return ", ".join(map(repr, dict.fromkeys(names)))
 
     others = [file for file in files if not universe_call.same_file(file, source)]
-    if universe_call.is_topology(source) or first is None or _lacks_coordinates(first):
-        return f"Universe({shown([source, *others])}), with the topology first and only there"
+    if not is_source(first) or universe_call.same_file(first, source) or _is_named_bnd(first):
+        return f"Universe({shown([source, *others])})"
+    if _lacks_coordinates(first):
+        return f"Universe({shown([first, *others])}, bonds={shown([source])})"
     with_bonds = f'{shown([first, *others])}, topology_format="BONDS", bonds={shown([source])}'
     if _is_named_bnd(source):
         return f"Universe({with_bonds})"

@@ -88,6 +88,8 @@ class AtomChooser:
         if isinstance(subset, slice):
             subset = range(n_atoms)[subset]
         if isinstance(subset, range):
+            if subset:
+                self._check_ends(subset[0], subset[-1])
             self._refuse_vast(len(subset))
             return np.arange(subset.start, subset.stop, subset.step)
         numbers = np.array(None)
@@ -106,15 +108,19 @@ class AtomChooser:
         what = f"subset={quoted(subset)}" if isinstance(subset, str) else "subset="
         if not len(indices):
             raise self._error(f"{what} holds no atoms")
-        ordered, n_atoms = np.sort(indices, kind="stable"), self._system.n_atoms
-        for index in (ordered[0], ordered[-1]):
-            if not 0 <= index < n_atoms:
-                cause = f"the system's {n_atoms} atoms have the indices 0 to {n_atoms - 1}"
-                raise self._error(f"{what} has the index {index}, but {cause}")
+        ordered = np.sort(indices, kind="stable")
+        self._check_ends(ordered[0], ordered[-1])
         if len(repeated := ordered[1:][ordered[1:] == ordered[:-1]]):
             atom = f"atom {repeated[0] + 1} (index {repeated[0]})"
             raise self._error(f"{what} holds {atom} twice; a Universe has each atom once")
         return indices
+
+    def _check_ends(self, *indices: int) -> None:
+        n_atoms = self._system.n_atoms
+        for index in indices:
+            if not 0 <= index < n_atoms:
+                cause = f"the system's {n_atoms} atoms have the indices 0 to {n_atoms - 1}"
+                raise self._error(f"subset= has the index {index}, but {cause}")
 
     def _misfit(self, trajectory: str, n_given: int, indices: Ints | None) -> FormatError:
         n_atoms = self._system.n_atoms

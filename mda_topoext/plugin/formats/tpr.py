@@ -119,7 +119,7 @@ def _subset_wanted(n_atoms: int, keyword: Any) -> Ints | None:
     """Return the atoms to keep of a file with this many, if the Universe is a subset of those."""
     universe = universe_call.loading("self")
     if universe is None:  # a chain of files is copied by opening them with the same keywords
-        return keyword if isinstance(keyword, np.ndarray) and len(keyword) < n_atoms else None
+        return keyword if isinstance(keyword, np.ndarray) and keyword.max() < n_atoms else None
     origin = origin_of(universe)
     return origin.indices if origin and origin.system.n_atoms == n_atoms else None
 
