@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import re
 from typing import Any
 
 from ..plugin.system_parser import NUMBERINGS
@@ -12,24 +13,9 @@ FINE, CHECK_FAILED, BAD_INPUT = 0, 1, 2
 
 Formatter = argparse.RawDescriptionHelpFormatter
 
-_KEYWORDS = (
-    "bonds",
-    "n_atoms",
-    "guess_elements",
-    "numbering",
-    "tpr_resid_from_one",
-    "intermolecular",
-    "virtual_site_bonds",
-    "chemical_bonds_only",
-    "defines",
-    "include_dirs",
-    "masses",
-    "subset",
-    "index_file",
-    "elastic_network",
-    "split_chains",
-    "skip_missing_includes",
-    "sitetypes",
+# A keyword with its value in a message, or else a Python call, which must stay as it is.
+_KEYWORD = re.compile(
+    r"""\w\([^()]*\)|(?<![^\s(])(\w+)=(True|False|"[^"]*"|'[^']*'|\[\.\.\.\]|\.\.\.|(?!\w))"""
 )
 
 
@@ -59,10 +45,14 @@ def _mass(text: str) -> tuple[str, float]:
         raise argparse.ArgumentTypeError(f"{text!r} is not TYPE=MASS, such as W=72") from None
 
 
-def add_reading_options(parser: argparse.ArgumentParser) -> None:
+def add_reading_options(parser: argparse.ArgumentParser) -> list[argparse.Action]:
     """Add a flag for each keyword of the parsers. One that is not given keeps its default."""
     group = parser.add_argument_group("reading the topology", argument_default=argparse.SUPPRESS)
-    add = group.add_argument
+    flags = []
+
+    def add(*names: str, **details: Any) -> None:
+        flags.append(group.add_argument(*names, **details))
+
     add(
         "--from",
         dest="topology_format",
@@ -165,15 +155,32 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
         metavar="TYPE=MASS",
         help="the mass of a CGTOP site type; repeat it for each type",
     )
+    return flags
+
+
+def _reading_flags() -> list[argparse.Action]:
+    return add_reading_options(argparse.ArgumentParser())
+
+
+def in_terms_of_flags(message: str) -> str:
+    """Turn advice such as ``subset="Protein"`` into ``--subset "Protein"``."""
+    flags = _reading_flags()
+
+    def reword(found: re.Match[str]) -> str:
+        keyword, value = found.groups()
+        for flag in flags:
+            if flag.dest == keyword and (flag.nargs != 0 or str(flag.const) == value):
+                is_text = value.startswith(("'", '"'))
+                return flag.option_strings[-1] + (f" {value}" if is_text else "")
+        return found[0]
+
+    return _KEYWORD.sub(reword, message)
 
 
 def reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
     """Return the flags that were given, as keywords of ``Universe``."""
-    given = {
-        name: value
-        for name, value in vars(arguments).items()
-        if name in (*_KEYWORDS, "topology_format")
-    }
+    keywords = {flag.dest for flag in _reading_flags()}
+    given = {name: value for name, value in vars(arguments).items() if name in keywords}
     if len(given.get("bonds", ())) == 1:
         (given["bonds"],) = given["bonds"]
     return given | {name: dict(given[name]) for name in ("defines", "masses") if name in given}

@@ -17,8 +17,10 @@ from tqdm import tqdm
 from ..errors import FormatError, located
 from ..files.reading import refuse_empty, refuse_endless
 from ..files.sources import Source, name_of, split_extension
-from ..plugin.formats.bonds import BONDSParser, read_with_bonds
+from ..plugin.formats.bonds import BONDSParser, BONDSReader, read_with_bonds
 from ..plugin.internals.registry import get_parser_for, get_reader_for
+from ..plugin.no_positions import NoPositionsReader
+from ..plugin.structures.opening import coordinates_format
 from ..plugin.system_parser import SystemParser
 
 
@@ -99,7 +101,8 @@ def open_universe(
             return Universe(path, topology_format=parser, format=own_reader, **options)
     _check_coordinates(coordinates)
     with _blaming(f"{path} with {coordinates}"):
-        return Universe(path, coordinates, topology_format=parser, **options)
+        reader = coordinates_format(coordinates)
+        return Universe(path, coordinates, topology_format=parser, format=reader, **options)
 
 
 @contextmanager
@@ -127,10 +130,13 @@ def _check_coordinates(path: str) -> None:
     _check_readable(path)
     refuse_endless(path)
     try:
-        get_reader_for(path)
+        reader = get_reader_for(path)
     except (ValueError, TypeError):
         cause = "the extension is not one of a coordinate format, such as .gro, .pdb or .xtc"
         raise FormatError(located(path, None, cause)) from None
+    if issubclass(reader, NoPositionsReader | BONDSReader):
+        cause = "it is a topology and holds no coordinates; name it first, or give it with --bonds"
+        raise FormatError(located(path, None, cause))
 
 
 def has_positions(universe: Universe) -> bool:

@@ -8,7 +8,7 @@ import sys
 from typing import TextIO
 
 from ..errors import FormatError, located, printable
-from .arguments import PROGRAM
+from .arguments import PROGRAM, in_terms_of_flags
 
 
 def show(*lines: str) -> None:
@@ -19,7 +19,8 @@ def show(*lines: str) -> None:
 
 def complain(kind: str, message: str) -> None:
     """Print an error or a warning in one line."""
-    _print(f"{PROGRAM}: {kind}: " + re.sub(r"\s*\n\s*", " ", message).strip(), sys.stderr)
+    line = in_terms_of_flags(re.sub(r"\s*\n\s*", " ", message).strip())
+    _print(f"{PROGRAM}: {kind}: {line}", sys.stderr)
 
 
 def _print(line: str, stream: TextIO) -> None:

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import re
-import string
 
 import numpy as np
 from MDAnalysis import AtomGroup
 
+from ..model.segments import CHAIN_LETTERS
 from ..model.system import Labels, System
 from ..plugin.internals.string_attributes import labels_of
 from ..plugin.origin import origin_of
 
 _BLANK = " "
-_LETTERS = string.ascii_uppercase + string.ascii_lowercase + string.digits
 _SMALLEST_CHAIN = 15  # atoms
 _CHAIN_COLUMN = re.compile(r"(\n(?:ATOM  |HETATM).{15}).")
 
@@ -34,11 +33,11 @@ def _as_editconf(system: System) -> Labels:
     """Letter the larger molecules in turn until the letters run out, unless there is only one."""
     type_sizes = np.array([kind.n_atoms for kind in system.molecule_types])
     sizes = np.repeat(type_sizes[system.block_types], system.block_counts)
-    chains = np.flatnonzero(sizes >= _SMALLEST_CHAIN)[: len(_LETTERS)]
+    chains = np.flatnonzero(sizes >= _SMALLEST_CHAIN)[: len(CHAIN_LETTERS)]
     codes = np.zeros(len(sizes), dtype=np.int8)
     if len(chains) > 1:
         codes[chains] = np.arange(1, len(chains) + 1)
-    return Labels(np.repeat(codes, sizes), (_BLANK, *_LETTERS))
+    return Labels(np.repeat(codes, sizes), (_BLANK, *CHAIN_LETTERS))
 
 
 def with_chains(pdb: str, letters: Labels) -> str:

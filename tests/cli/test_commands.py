@@ -173,6 +173,8 @@ def test_convert_replaces_only_with_force(cli):
         (["convert", "run.tpr", ".", "--to", "gro", "--force"], ".: Is a directory"),
         (["info", "a\x1b[2J\n.tpr"], r"a\x1b[2J"),
         (["run", "."], "not a Python script"),
+        (["check", "system.gro", "system.bnd"], "system.bnd: it is a topology"),
+        (["convert", "system.gro", "a.pdb", "--coordinates", "topol.top"], "give it with --bonds"),
         (["check", "topol.top"], "no coordinates"),
         (["check", "run.tpr", ZOO / "zoo.gro"], "same number of atoms"),
         (["check", "system.gro", "--bonds", BAD / "negative.bnd"], "negative.bnd, line 2"),

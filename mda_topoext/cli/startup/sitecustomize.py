@@ -1,9 +1,8 @@
 """Runs at the start of each Python below ``mda-topoext run``, to have the formats registered there.
 
 The plugin is imported right after MDAnalysis, so a process that never uses that pays nothing.
+Any Python 3 may run this file, so it keeps to old syntax.
 """
-
-from __future__ import annotations
 
 import os
 import sys
@@ -19,7 +18,9 @@ class _PluginAfterMDAnalysis:
     def __init__(self) -> None:
         self._is_searching = False
 
-    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+    def find_spec(
+        self, name: str, path: object = None, target: object = None
+    ) -> "ModuleSpec | None":
         if name != "MDAnalysis" or self._is_searching:
             return None
         self._is_searching = True

@@ -12,7 +12,7 @@ from .lines import NOT_A_NUMBER, Header, Lines
 from .nonbonded import unknown_type
 
 RULES = ("indices", "names")
-_AS_NAMES = 'sitetypes="names" (--sitetypes names)'
+_AS_NAMES = 'sitetypes="names"'
 
 
 def check_rule(sitetypes: str) -> None:
