@@ -2,47 +2,48 @@
 
 from __future__ import annotations
 
-import os
 import re
 from typing import Any
 
-from ...files.reading import read_bytes
-from ...files.sources import is_stream, split_extension
-from ...files.text import decode, normalise, peek_text
+from ...files.sources import Source, split_extension
+from ...files.text import is_empty_file, peek_text
 from .grammar import SECTIONS, section_name
+from .passages import Passage, Place
 
-_BLANK_WINDOW = 4096
-_HEADING = re.compile(r"^[ \t]*\[(.*)", re.MULTILINE)
+_NUMBER_FIRST = re.compile(r"^[ \t]*\+?[0-9]", re.MULTILINE)
+_COMMENT_OR_DIRECTIVE = re.compile(r'^[ \t]*(?:[;*]|#[ \t]*include[ \t]+["<]|#define\b)', re.M)
 _INCLUDE = re.compile(r'^[ \t]*#[ \t]*include[ \t]+["<]([^"<>\n]+)', re.MULTILINE)
 _AMBER = re.compile(r"^%(VERSION|FLAG)\b", re.MULTILINE)
 # The first line that is neither blank, a comment, a banner nor a directive.
 _CONTENT = re.compile(r"^[ \t]*(?!#[ \t]*(?:include|define|undef|if|else|endif))[^\s;*]", re.M)
 
 
-def _is_empty_top(thing: Any) -> bool:
-    """Any parser refuses it, but ours says why."""
-    try:
-        # Reading would use up a pipe.
-        rereadable = thing.seekable() if is_stream(thing) else os.path.isfile(os.fspath(thing))
-        if not rereadable or split_extension(thing)[1] != ".top":
-            return False
-        return not normalise(decode(read_bytes(thing, _BLANK_WINDOW), "")[0]).strip()
-    except Exception:  # hints are asked about arbitrary objects
-        return False
+def sections_in(text: str) -> set[str]:
+    """Return GROMACS's sections among the headings of a text, whether they are active or not."""
+    lines = Passage(text + "\n", Place("")).split_at("[")
+    return {section_name(heading) for _, heading, _ in lines}.intersection(SECTIONS)
+
+
+def is_topology_or_part(source: Source) -> bool:
+    """Tell a TOP or any ITP, even one of only macros, from a file of atom numbers."""
+    text = peek_text(source)
+    if sections_in(text):
+        return True
+    return not _NUMBER_FIRST.search(text) and bool(_COMMENT_OR_DIRECTIVE.search(text))
 
 
 def is_topology(thing: Any) -> bool:
     """Tell from its start whether `thing` is a GROMACS topology that is no ``.itp``."""
     text = peek_text(thing)
     if not text.strip():
-        return _is_empty_top(thing)
+        return is_empty_file(thing, ".top")  # any parser refuses it, but ours says why
     extension = split_extension(thing)[1]
     if extension == ".itp":
         return False
     content = _CONTENT.search(text)
     if extension != ".top" and content and not content[0].endswith("["):
         return False
-    sections = {section_name(heading) for heading in _HEADING.findall(text)}.intersection(SECTIONS)
+    sections = sections_in(text)
     includes = _INCLUDE.findall(text)
     if extension == ".top":
         # A banner may fill all that a hint is shown.
