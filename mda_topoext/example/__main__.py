@@ -1,4 +1,4 @@
-"""Open the example as a GRO file plus a bonds file, and make its molecules whole."""
+"""Open the example from its TPR and its trajectory, and make its molecules whole."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from pathlib import Path
 import MDAnalysis as mda
 from scipy.spatial.distance import pdist
 
+from .. import MakeWhole
 from . import FOLDER
 
 
@@ -18,19 +19,14 @@ def _longest(molecules: list[mda.AtomGroup]) -> float:
 
 
 def _report(trajectory: Path) -> None:
-    u = mda.Universe(
-        str(FOLDER / "system.gro"),
-        str(trajectory),
-        topology_format="BONDS",
-        bonds=FOLDER / "system.bnd",
-    )
+    u = mda.Universe(str(FOLDER / "run.tpr"), str(trajectory))
     molecules = defaultdict(list)
     for fragment in u.atoms.fragments:
         molecules[fragment.resnames[0]].append(fragment)
     before = {name: _longest(copies) for name, copies in molecules.items()}
-    u.atoms.unwrap()
+    u.trajectory.add_transformations(MakeWhole(u.atoms))
 
-    print(f"system.gro + md.xtc + system.bnd: {len(u.atoms)} atoms, {len(u.bonds)} bonds")
+    print(f"run.tpr + md.xtc: {len(u.atoms)} atoms, {len(u.bonds)} bonds")
     print(f"Greatest length of a molecule in a box of {u.dimensions[0]:.0f} A:\n")
     print(f"{'molecule':10}{'count':>6}{'atoms':>7}{'as stored':>12}{'made whole':>12}")
     for name, copies in molecules.items():
