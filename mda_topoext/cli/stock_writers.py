@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import io
 import os
 import warnings
 from collections.abc import Iterable
+from contextlib import redirect_stderr
 from functools import partial
 from typing import Any
 
@@ -112,7 +114,8 @@ def write_frames(
 
 def _is_complete(path: str, file_format: str, n_frames: int, n_atoms: int) -> bool:
     try:
-        with warnings.catch_warnings():
+        # Old versions of the DCD reader print their errors as well.
+        with warnings.catch_warnings(), redirect_stderr(io.StringIO()):
             warnings.simplefilter("ignore")
             if file_format in _XDR_FILES:
                 with _XDR_FILES[file_format](path) as file:

@@ -61,6 +61,7 @@ def test_sigterm_leaves_the_old_file_and_no_other():
         "    yield universe.trajectory.ts\n"
         "    os.kill(os.getpid(), signal.SIGTERM)\n"
         "convert.frames = frames\n"
+        "signal.signal(signal.SIGTERM, signal.SIG_DFL)\n"  # importing gsd sets a handler
         "main('convert run.tpr out.dcd --coordinates md.xtc --force'.split())"
     )
     mda.Universe("md.xtc")  # stores the offsets of its frames
