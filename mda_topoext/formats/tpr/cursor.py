@@ -29,11 +29,12 @@ WIDENED = Encoding("<", padded=False, stride=4)
 
 
 class Mismatch(Exception):
-    """The bytes are not what the layout demands. `file.py` decides what that says of the file."""
+    """The bytes are not what the layout demands. `messages.py` words what that says of the file."""
 
-    def __init__(self, place: str, cause: str, ran_out: bool = False) -> None:
-        super().__init__(place, cause, ran_out)
-        self.place, self.cause, self.ran_out = place, cause, ran_out
+    def __init__(self, offset: int, block: str, cause: str, ran_out: bool = False) -> None:
+        super().__init__(offset, block, cause, ran_out)
+        self.place = f"byte {offset} ({block})"
+        self.block, self.cause, self.ran_out = block, cause, ran_out
 
 
 class Cursor:
@@ -59,7 +60,7 @@ class Cursor:
     def mismatch(self, cause: str, ran_out: bool = False) -> Mismatch:
         """Make the error for the last thing that was read."""
         offset = self._origin + self._start * self._encoding.stride
-        return Mismatch(f"byte {offset} ({self.block})", cause, ran_out)
+        return Mismatch(offset, self.block, cause, ran_out)
 
     @property
     def remaining(self) -> int:

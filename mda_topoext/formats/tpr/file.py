@@ -1,19 +1,19 @@
-"""A whole TPR file, and what to tell the user when it cannot be read."""
+"""A whole TPR file: its parts in order, and which of them can be trusted."""
 
 from __future__ import annotations
 
 import os
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ...errors import BinaryFormatError, FormatError, located, quoted
 from ...files.reading import read_bytes, refuse_empty
 from ...files.sources import Source, is_stream, name_of
 from ...model.system import Frame, System
+from . import messages
 from .cursor import XDR, Cursor, Mismatch
 from .header import (
     HEADER_BYTES,
-    RELEASE_TAG,
     Contents,
     Header,
     find_body,
@@ -23,14 +23,8 @@ from .header import (
 )
 from .state import check_frame, read_box, read_frame
 from .topology import read_topology
-from .versions import NEWEST_GENERATION, NEWEST_VERSION, OLDEST_VERSION, Layout, layouts
+from .versions import Layout, layouts
 
-_WAY_OUT = (
-    "To do without this file, have the GROMACS that made it write a GRO file "
-    "(gmx editconf -f run.tpr -o system.gro), and open that with a bonds file: "
-    'Universe("system.gro", topology_format="BONDS", bonds="system.bnd")'
-)
-_REPLACE = "Copy the file again, or make it anew with gmx grompp"
 # Above this size, a look at the header comes before the file is loaded.
 _LARGE_FILE = 2**28
 
@@ -46,14 +40,19 @@ class Tpr:
     frame
         Read-only views of the file's bytes, in its byte order and precision.
     frame_problem
-        Why `frame` is empty, if the topology of an unfamiliar version passed its checks and the
-        coordinates did not.
+        Why `frame` is empty, if the topology passed its checks and the coordinates did not.
+    run_parameters
+        A cursor at their start, if the file has any. It holds the file's bytes.
+    whole
+        Whether the file states its size, and has that.
     """
 
     header: Header
     system: System
     frame: Frame
     frame_problem: str | None = None
+    run_parameters: Cursor | None = None
+    whole: bool = False
 
 
 def read_header(source: Source) -> Header:
@@ -78,9 +77,18 @@ def read_tpr(source: Source) -> Tpr:
     Warns
     -----
     UserWarning
-        If the version is newer than those known or comes from a branch of GROMACS, and if the
-        intermolecular interactions may be left over from a larger system.
+        If the version is newer than those known or comes from a branch of GROMACS, if the file is
+        cut or damaged after its topology, and if the intermolecular interactions may be left over
+        from a larger system.
     """
+    tpr, notices = load_tpr(source)
+    for notice in notices:
+        warnings.warn(notice, stacklevel=2)
+    return tpr
+
+
+def load_tpr(source: Source) -> tuple[Tpr, list[str]]:
+    """Do as `read_tpr`, but return the warnings."""
     name = name_of(source)
     if not is_stream(source) and os.path.getsize(name) > _LARGE_FILE:
         _require_support(name, read_header(source))
@@ -88,20 +96,19 @@ def read_tpr(source: Source) -> Tpr:
     _require_support(name, header)
     try:
         contents = read_contents(cursor, header)
-        body = find_body(cursor, header)
+        body, cut = find_body(cursor, header)
     except Mismatch as mismatch:
-        raise BinaryFormatError(_explain(name, header, mismatch, size_checked=False)) from None
+        raise _refusal(name, header, mismatch, size_checked=False) from None
     if not contents.topology:
-        raise BinaryFormatError(located(name, None, f"the file holds no topology. {_REPLACE}"))
-    tpr, notices = _read_body(name, header, contents, body)
+        cause = f"the file holds no topology. {messages.REPLACE}"
+        raise BinaryFormatError(located(name, None, cause))
+    tpr, notices = _read_body(name, header, contents, body, cut)
     if not header.familiar:
-        notices.append(
-            f"{_describe(header)} {_novelty(header)}. Its topology was read with the nearest known "
-            "layout and passed the consistency checks"
-        )
-    for notice in notices:
-        warnings.warn(located(name, None, notice), stacklevel=2)
-    return tpr
+        notices.append(messages.read_by_guess(header))
+    notices = [located(name, None, notice) for notice in dict.fromkeys(notices)]
+    if header.familiar and tpr.frame_problem:
+        notices.append(tpr.frame_problem)
+    return tpr, notices
 
 
 def _load(source: Source, limit: int = -1) -> bytes:
@@ -125,82 +132,53 @@ def _open(name: str, data: bytes) -> tuple[Header, Cursor]:
     try:
         return read_identity(cursor), cursor
     except Mismatch as mismatch:
-        raise BinaryFormatError(_explain(name, None, mismatch, size_checked=False)) from None
+        raise _refusal(name, None, mismatch, size_checked=False) from None
 
 
 def _require_support(name: str, header: Header) -> None:
-    if header.supported:
-        return
-    reason = (
-        f"is older than version {OLDEST_VERSION} (GROMACS 4.0), the first that can be read"
-        if header.version < OLDEST_VERSION
-        else f"is newer than generation {NEWEST_GENERATION}, the last that this release of "
-        "mda-topoext can read; a later release may"
-    )
-    raise BinaryFormatError(located(name, None, f"{_describe(header)} {reason}. {_WAY_OUT}"))
+    if not header.supported:
+        raise BinaryFormatError(messages.unsupported(name, header))
+
+
+def _refusal(
+    name: str, header: Header | None, mismatch: Mismatch, size_checked: bool
+) -> BinaryFormatError:
+    return BinaryFormatError(messages.explain(name, header, mismatch, size_checked))
 
 
 def _read_body(
-    name: str, header: Header, contents: Contents, body: Cursor
+    name: str, header: Header, contents: Contents, body: Cursor, cut: Mismatch | None
 ) -> tuple[Tpr, list[str]]:
-    problems = []
+    whole = header.packed and cut is None
+    mismatches = []
     for layout in layouts(header.version, header.familiar):
         body.position = 0
         try:
-            return _read_as(layout, name, header, contents, body)
+            tpr, notices = _read_as(layout, name, header, contents, body, whole)
         except Mismatch as mismatch:
-            problems.append(_explain(name, header, mismatch, size_checked=header.packed))
-    raise BinaryFormatError(problems[0])
+            mismatches.append(mismatch)
+        else:
+            return tpr, [*notices, messages.CUT_IN_SETTINGS] if cut else notices
+    raise _refusal(name, header, cut or mismatches[0], whole)
 
 
 def _read_as(
-    layout: Layout, name: str, header: Header, contents: Contents, body: Cursor
+    layout: Layout, name: str, header: Header, contents: Contents, body: Cursor, whole: bool
 ) -> tuple[Tpr, list[str]]:
     box = read_box(body, layout, contents)
-    system, notices = read_topology(body, layout, header.n_atoms)
+    system, notices = read_topology(body, layout, header.n_atoms, name)
     frame = read_frame(body, contents, system.n_atoms, box)
+    tpr = Tpr(header, system, frame, None, body if contents.run_parameters else None, whole)
+    end_of_frame = body.position
     try:
         check_frame(body, layout, contents, frame)
     except Mismatch as mismatch:
-        if header.familiar or mismatch.ran_out:
-            raise
-        # The run parameters may be all that changed, so the topology stays of use.
-        cause = (
-            f"{_describe(header)} {_novelty(header)}, and its coordinates cannot be located with "
-            f"certainty ({mismatch.cause}). Its topology can still be opened with a trajectory. "
-            f"{_WAY_OUT}"
-        )
-        problem = located(name, mismatch.place, cause)
-        return Tpr(header, system, Frame(None, None, None), problem), notices
-    return Tpr(header, system, frame), notices
-
-
-def _explain(name: str, header: Header | None, mismatch: Mismatch, size_checked: bool) -> str:
-    """Word a mismatch. `size_checked` tells that the file is as long as its header says."""
-    may_be_cut = mismatch.ran_out and not size_checked
-    if header is not None and not header.familiar:
-        cause = (
-            f"{_describe(header)} {_novelty(header)}, and "
-            f"{'either the file is truncated or ' if may_be_cut else ''}"
-            f"its layout has changed ({mismatch.cause}). {_WAY_OUT}"
-        )
-    elif may_be_cut:
-        cause = f"the file is truncated, or a count in it is wrong: {mismatch.cause}. {_REPLACE}"
-    else:
-        cause = f"the file is damaged: {mismatch.cause}. {_REPLACE}"
-    if header is not None and header.familiar and "dev" in header.gromacs_version:
-        cause += ". If it is intact, its development build of GROMACS had a layout of its own"
-    return located(name, mismatch.place, cause)
-
-
-def _describe(header: Header) -> str:
-    return (
-        f"tpx version {header.version}, generation {header.generation} "
-        f"(written by GROMACS {header.gromacs_version})"
-    )
-
-
-def _novelty(header: Header) -> str:
-    if header.tag != RELEASE_TAG:
-        return f"is the format of the GROMACS branch {quoted(header.tag)}"
-    return f"is newer than version {NEWEST_VERSION}, the last that mda-topoext knows"
+        if mismatch.ran_out and header.familiar and not whole:
+            notices.append(messages.CUT_IN_SETTINGS)
+        elif (mismatch.ran_out and whole) or (header.familiar and layout.guessed):
+            raise  # another layout may fit
+        else:  # the run parameters may be all that is wrong, so the topology stays of use
+            problem = messages.uncertain_coordinates(name, header, mismatch)
+            tpr = replace(tpr, frame=Frame(None, None, None), frame_problem=problem)
+    body.position = end_of_frame
+    return tpr, notices

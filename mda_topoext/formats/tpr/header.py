@@ -117,18 +117,22 @@ def read_contents(cursor: Cursor, header: Header) -> Contents:
     return Contents(n_thermostats, *map(bool, cursor.integers(6)))
 
 
-def find_body(cursor: Cursor, header: Header) -> Cursor:
-    """Read the end of the header, and return a cursor on the body alone."""
+def find_body(cursor: Cursor, header: Header) -> tuple[Cursor, Mismatch | None]:
+    """Read the end of the header. Return a cursor on the body, and the error if that is cut."""
     size = cursor.count("bytes in the body", long=True) if header.packed else cursor.remaining
     encoding = PACKED if header.packed else XDR
     if header.packed and header.version == Since.PACKED_BODY and _is_widened(cursor):
         encoding = WIDENED
     cursor.block = "body"
-    start = cursor.advance(size * encoding.stride)
-    body = memoryview(cursor.data)[start : cursor.position]
+    start, end, cut = cursor.position, cursor.position + size * encoding.stride, None
+    try:
+        cursor.advance(end - start)
+    except Mismatch as mismatch:
+        cut = mismatch
+    body = memoryview(cursor.data)[start:end]
     if encoding is WIDENED:
-        body = memoryview(bytes(cursor.data[start + 3 : cursor.position : 4]))
-    return Cursor(body, encoding, header.precision, origin=start)
+        body = memoryview(bytes(cursor.data[start + 3 : end : 4]))
+    return Cursor(body, encoding, header.precision, origin=start), cut
 
 
 def _is_widened(cursor: Cursor) -> bool:

@@ -52,9 +52,10 @@ def check_frame(cursor: Cursor, layout: Layout, contents: Contents, frame: Frame
     if not contents.run_parameters:
         return
     start = cursor.position
-    _check_boundary_and_integrator(cursor)
     if not layout.guessed:
+        _check_known_start(cursor, layout)
         return
+    _check_boundary_and_integrator(cursor)
     # If the run parameters lie further on, velocities of zero pass for those. The simulation part
     # counts from 1, so zeros do not pass for it, but the true number of steps may.
     _, part = _read_start_of_run(cursor, layout)
@@ -69,6 +70,19 @@ def check_frame(cursor: Cursor, layout: Layout, contents: Contents, frame: Frame
     else:
         return
     raise cursor.mismatch(f"the run parameters seem to start {shift} bytes later")
+
+
+def _check_known_start(cursor: Cursor, layout: Layout) -> None:
+    """Accept an unknown boundary or integrator if what follows those is in its place."""
+    after_integrator = cursor.position + 8 + cursor.byte_type.itemsize
+    try:
+        _check_boundary_and_integrator(cursor)
+    except Mismatch:
+        cursor.position = after_integrator
+        with suppress(Mismatch):
+            if _read_start_of_run(cursor, layout)[1] == 1:
+                return
+        raise
 
 
 def _check_boundary_and_integrator(cursor: Cursor) -> None:

@@ -1,0 +1,54 @@
+"""The run parameters, block by block."""
+
+from __future__ import annotations
+
+from . import algorithms, coupling, groups, integration, methods, modules, nonbonded, pulling
+from .fields import Fields, Value
+from .free_energy import read_free_energy
+
+_BLOCKS = (
+    ("boundary", integration.read_boundary),
+    ("integrator", integration.read_integrator),
+    ("intervals", integration.read_intervals),
+    ("cut-offs", nonbonded.read_cutoffs),
+    ("implicit solvent", nonbonded.read_implicit_solvent),
+    ("Ewald sums", nonbonded.read_ewald),
+    ("thermostat", coupling.read_thermostat),
+    ("barostat", coupling.read_barostat),
+    ("free energy", read_free_energy),
+    ("NMR restraints", algorithms.read_nmr_restraints),
+    ("algorithms", algorithms.read_algorithms),
+    ("AdResS", methods.read_adress),
+    ("pulling", pulling.read_pull),
+    ("AWH", pulling.read_awh),
+    ("rotation", methods.read_rotation),
+    ("interactive dynamics", methods.skip_interactive),
+    ("groups", groups.read_group_options),
+    ("walls", methods.read_walls),
+    ("electric field", modules.read_old_electric_field),
+    ("ion swaps", methods.read_ion_swaps),
+    ("QM/MM", methods.read_qmmm),
+    ("modules", modules.read_modules),
+)
+# How GROMACS ran before it had these options.
+_IMPLIED: dict[str, Value] = {
+    "nstcalcenergy": 1,
+    "cutoff-scheme": "Group",
+    "coulomb-modifier": "None",
+    "vdw-modifier": "None",
+    "init-lambda-state": -1,
+}
+
+
+def read_record(fields: Fields) -> None:
+    """Read all run parameters. They must end with the file, or some were taken for others."""
+    cursor = fields.cursor
+    for block, read in _BLOCKS:
+        cursor.block = f"run parameters: {block}"
+        read(fields)
+    if left := cursor.remaining:
+        cursor.block = "end of the run parameters"
+        cursor.advance(0)
+        raise cursor.mismatch(f"{left} more bytes follow")
+    for name, value in _IMPLIED.items():
+        fields.values.setdefault(name, value)
