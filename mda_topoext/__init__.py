@@ -5,6 +5,7 @@ Importing the package registers its formats with MDAnalysis. Only the names here
 
 from .errors import FormatError
 from .formats.gmxtop import ITP
+from .formats.tpr import run_settings
 from .plugin.bond_sources import add_bonds_file
 from .plugin.elements import guess_elements
 from .plugin.formats import gmxtop_writer as _gmxtop_writer  # noqa: F401  (registers the writer)
@@ -35,4 +36,5 @@ __all__ = [
     "guess_elements",
     "index_groups",
     "parameters",
+    "run_settings",
 ]

@@ -10,6 +10,8 @@ from .gathering import Gathering
 from .lattice import Lattice
 from .whole import add_rows
 
+_BATCH = 32
+
 
 class Centring:
     """The plan for centring the atoms `center`. `labels` has each atom's molecule.
@@ -18,12 +20,15 @@ class Centring:
     """
 
     def __init__(self, labels: Ints, masses: Floats, center: Ints) -> None:
-        self._labels, self._center = labels, center
+        self._labels = labels
         totals = np.bincount(labels, masses)
         weights = np.where((totals > 0)[labels], masses, 1.0)
         weights /= np.bincount(labels, weights)[labels]
         entries = (weights.astype(np.float32), (labels, np.arange(len(labels))))
         self._averaging = csr_matrix(entries, shape=(len(totals), len(labels)))
+        # Single precision is exact enough for the sum over a batch, but not over all.
+        batches = (np.ones(len(center), np.float32), (np.arange(len(center)) // _BATCH, center))
+        self._summing = csr_matrix(batches, shape=(-(-len(center) // _BATCH), len(labels)))
         self._molecules, counts = np.unique(labels[center], return_counts=True)
         self._shares = counts / len(center)
         self._gathering = Gathering(labels, self._molecules)
@@ -38,8 +43,8 @@ class Centring:
             positions, centres[self._molecules].astype(np.float64), lattice
         )
         gathered[np.isin(self._molecules, periodic)] = 0
-        total = np.einsum("ij->j", positions.take(self._center, axis=0), dtype=np.float64)
-        centre = total / len(self._center) + self._shares @ gathered
+        total = (self._summing @ positions).sum(axis=0, dtype=np.float64)
+        centre = total / self._summing.nnz + self._shares @ gathered
         translation = lattice.cell.sum(axis=0) / 2 - centre
         _add_to_each(centres, -centre)
         shifts = lattice.shifts(centres)

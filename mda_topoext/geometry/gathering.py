@@ -39,6 +39,9 @@ class Gathering:
         self._atoms = Members(labels, int(labels.max()) + 1).of_any(molecules)
         self._sizes = np.bincount(labels)[molecules]
         self._firsts = starts(self._sizes)
+        # An atom, unlike the centre of a bent molecule, is sure to lie inside the assembly.
+        self._anchors = self._atoms[self._firsts + self._sizes // 2]
+        self._latest_sample = 0, self._atoms
 
     def shifts(self, positions: Floats, centres: Floats, lattice: Lattice) -> Floats:
         """Return what to add to each molecule, given its centre."""
@@ -51,17 +54,19 @@ class Gathering:
             ]
             return _by_contacts([each.astype(np.float64) for each in points], centres, lattice)
         grid = _Grid(lattice)
-        sample = self._atoms[self._sample(_POINTS_PER_VOXEL * int(grid.shape.prod()))]
-        # An atom, unlike the centre of a bent molecule, is sure to lie inside the assembly.
-        anchors = positions.take(self._atoms[self._firsts + self._sizes // 2], axis=0)
-        return _by_outline(grid, positions.take(sample, axis=0), anchors, centres)
+        sample = self._sample(_POINTS_PER_VOXEL * int(grid.shape.prod()))
+        sampled, anchors = (positions.take(atoms, axis=0) for atoms in (sample, self._anchors))
+        return _by_outline(grid, sampled, anchors, centres)
 
-    def _sample(self, count: int) -> Ints | slice:
+    def _sample(self, count: int) -> Ints:
         if len(self._atoms) < 2 * count:
-            return slice(None)
-        # A fixed stride could hit the same atom of every molecule.
-        jittered = np.arange(count) + np.arange(count) * _GOLDEN_RATIO % 1
-        return (jittered * (len(self._atoms) / count)).astype(np.intp)
+            return self._atoms
+        if self._latest_sample[0] != count:
+            # A fixed stride could hit the same atom of every molecule.
+            jittered = np.arange(count) + np.arange(count) * _GOLDEN_RATIO % 1
+            chosen = (jittered * (len(self._atoms) / count)).astype(np.intp)
+            self._latest_sample = count, self._atoms[chosen]
+        return self._latest_sample[1]
 
 
 def _by_contacts(points: list[Floats], centres: Floats, lattice: Lattice) -> Floats:
