@@ -12,7 +12,7 @@ from ...errors import quoted
 from ..arrays import unique_terms
 from ..system import Ints, MoleculeType, System
 from .spelling import Spelling, as_it_is, or_rotated
-from .structure import Structure, starts_again
+from .structure import Structure
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,14 +56,6 @@ class Pattern:
     def is_unused(self) -> bool:
         """Whether only files have it that list their molecules, and leave it out."""
         return all(len(e.library.system.block_types) and not e.copies for e in self.entries)
-
-    def breaks(self) -> tuple[int, int]:
-        """Count how often a new residue starts inside, and how often their numbers start again."""
-        kinds = [entry.kind for entry in self.entries]
-        return (
-            max(kind.n_residues for kind in kinds) - 1,
-            max(int(starts_again(kind.resnumbers).sum()) for kind in kinds),
-        )
 
 
 class Catalogue:

@@ -9,6 +9,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
+from ...errors import FormatError, located
 from ..arrays import ranges, starts
 from ..system import Ints
 from .catalogue import Catalogue
@@ -16,6 +17,7 @@ from .catalogue import Catalogue
 #: In the place of a pattern: a residue that needs no type, and one whose name no type has.
 LONE_ATOM, UNKNOWN = -1, -2
 
+_SPARE_FITS = 10_000_000  # each takes about 100 bytes
 _BASE = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -39,7 +41,15 @@ def find_spans(catalogue: Catalogue) -> Spans:
 
     Residues do not bound the search, since neighbours with the same name and number have merged.
     """
-    found = list(_occurrences(catalogue))
+    found, room = [], _SPARE_FITS + 2 * catalogue.structure.n_atoms
+    for number, places in _occurrences(catalogue):
+        found.append((number, places))
+        if (room := room - len(places)) < 0:
+            cause = (
+                "the molecule types fit in too many ways, as chains of equal beads do; give only "
+                "the types that occur, or a TOP or TPR that lists just the structure's molecules"
+            )
+            raise FormatError(located(catalogue.structure.filename, None, cause))
     firsts = np.concatenate([np.empty(0, np.intp), *(places for _, places in found)])
     patterns = np.repeat([number for number, _ in found], [len(places) for _, places in found])
     patterns = patterns.astype(np.intp)
@@ -109,18 +119,3 @@ def first_misfit(catalogue: Catalogue, spans: Spans) -> int | None:
     if not (differs := expected != found).any():
         return None
     return int(typed[np.searchsorted(np.cumsum(sizes), differs.argmax(), side="right")])
-
-
-def goes_against_residues(catalogue: Catalogue, spans: Spans) -> NDArray[np.bool_]:
-    """Mark the fits that end inside a residue, or cross more breaks than their types have."""
-    structure = catalogue.structure
-    is_against = ~structure.is_boundary[spans.ends]
-    allowed = np.zeros((len(catalogue.patterns) - UNKNOWN, 2), dtype=np.intp)
-    for number in np.flatnonzero(np.bincount(spans.patterns[spans.patterns >= 0])):
-        allowed[number] = catalogue.patterns[number].breaks()
-    for breaks, most in zip((structure.boundaries, structure.restarts), allowed.T, strict=True):
-        up_to = np.zeros(structure.n_atoms + 1, dtype=np.int32)
-        up_to[breaks] = 1
-        np.cumsum(up_to, out=up_to)
-        is_against |= up_to[spans.ends - 1] - up_to[spans.firsts] > most[spans.patterns]
-    return is_against

@@ -9,8 +9,9 @@ from scipy.sparse.csgraph import breadth_first_order, dijkstra
 from ..arrays import starts
 from ..system import Ints
 from .catalogue import Catalogue, Library
-from .fits import Spans, find_spans, first_misfit, goes_against_residues
-from .messages import misfit_error, warn_of_two_readings
+from .fits import Spans, find_spans, first_misfit
+from .messages import misfit_error, warn_of_joined_chains, warn_of_two_readings
+from .residues import goes_against_residues, joins_chains
 
 # What speaks against a reading of the structure, for each of its spans.
 _AGAINST_RESIDUES, _WITHOUT_TYPE, _UNUSED_TYPE = 1024, 2, 1
@@ -24,9 +25,9 @@ def lay_out(catalogue: Catalogue) -> Spans:
     FormatError
         If the names allow no such division.
     """
-    for library in catalogue.patterns_of:
-        if (listed := _as_listed(catalogue, library)) is not None:
-            return listed
+    listed = list(filter(None, (_as_listed(catalogue, each) for each in catalogue.patterns_of)))
+    if listed and all(np.array_equal(each.patterns, listed[0].patterns) for each in listed):
+        return listed[0]
     n_atoms = catalogue.structure.n_atoms
     spans = find_spans(catalogue)
     if has_choice := np.bincount(spans.firsts).max(initial=0) > 1:
@@ -38,14 +39,18 @@ def lay_out(catalogue: Catalogue) -> Spans:
         raise misfit_error(catalogue, laid)
     if has_choice:
         _warn_of_rivals(catalogue, spans, laid)
+    if len(joined := laid.take(joins_chains(catalogue, laid))):
+        warn_of_joined_chains(catalogue, int(joined.firsts[0]), joined.patterns[0])
     return laid
 
 
 def _as_listed(catalogue: Catalogue, library: Library) -> Spans | None:
-    """Return the molecules that a file lists, if the structure is just those."""
-    if library.system.n_atoms != catalogue.structure.n_atoms:
-        return None
+    """Return the molecules that a file lists, if the structure has just those of its kinds."""
     _, block_patterns, counts = catalogue.blocks_of(library)
+    present = [n for n in np.unique(block_patterns) if catalogue.may_occur(catalogue.patterns[n])]
+    counts = counts * np.isin(block_patterns, present)
+    if counts @ catalogue.sizes[block_patterns] != catalogue.structure.n_atoms:
+        return None
     patterns = np.repeat(block_patterns, counts)
     sizes = catalogue.sizes[patterns]
     firsts = starts(sizes)

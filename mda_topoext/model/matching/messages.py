@@ -103,6 +103,14 @@ def warn_of_two_readings(catalogue: Catalogue, first: int, longer: int, shorter:
     warnings.warn(located(catalogue.structure.filename, f"atom {first + 1}", cause), stacklevel=2)
 
 
+def warn_of_joined_chains(catalogue: Catalogue, first: int, pattern: int) -> None:
+    cause = (
+        f"the molecule here is taken to be {catalogue.patterns[pattern].entries[0]}, although the "
+        "residue numbers start again inside it; if it is several molecules, give their types"
+    )
+    warnings.warn(located(catalogue.structure.filename, f"atom {first + 1}", cause), stacklevel=2)
+
+
 def warn_of_unknown(structure: Structure, firsts: Ints) -> None:
     codes = np.unique(structure.resnames.codes[structure.resindices[firsts]])
     names = sorted(quoted(structure.resnames.words[code]) for code in codes)

@@ -58,8 +58,7 @@ def word_at(labels: Labels, index: int | np.integer) -> str:
 
 
 def starts_again(numbers: Ints) -> NDArray[np.bool_]:
-    """Tell for each residue number but the first whether it fails to rise, other than by a wrap."""
-    steps = np.subtract(numbers[1:], numbers[:-1], dtype=np.int64)
-    falls = steps <= 0
-    falls[falls] = steps[falls] % _NUMBERS_WRAP_AT != 1
+    """Tell for each residue number but the first whether it falls, other than by a wrap."""
+    falls = numbers[1:] < numbers[:-1]
+    falls[falls] = (numbers[:-1][falls] + 1) % _NUMBERS_WRAP_AT != 0
     return falls
