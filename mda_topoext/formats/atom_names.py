@@ -60,6 +60,9 @@ def read_atom_names(source: Source, file_format: str) -> Labels | None:
 
 
 def _gro_atoms(text: bytes, lines: _Lines, is_all: bool) -> Ints | None:
+    """Return the atoms' lines, or None if the text ends too soon."""
+    if len(lines) < 2:
+        return None
     start = text.find(b"\n") + 1
     count = text[start : text.find(b"\n", start)].strip()
     if not (count.isdigit() and len(count) < 20):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import warnings
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import count
 
@@ -16,6 +17,9 @@ from ..files.text import read_text
 from ..model.system import Ints
 
 _COMMENT = re.compile(r";.*")
+_REMARK = re.compile(r"^[ \t]*#.*", re.MULTILINE)
+# A name may hold brackets itself. GROMACS ignores what follows it, even atom numbers.
+_HEADING = re.compile(r"\[((?:[^][]|\[[^][]*\])*)\](?!\s*[0-9])[^[]*")
 _WORD = re.compile(r"\S+")
 _NUMBER = re.compile(r"\+?0*([0-9]{1,18})")
 _PLAIN = b"0123456789 \t\n"
@@ -28,20 +32,23 @@ def read_index(source: Source, n_atoms: int) -> dict[str, Ints]:
     """
     filename, text = name_of(source), read_text(source)
     refuse_empty(text, filename)
+    if "#" in text:
+        text = _REMARK.sub("", text)
     sections = list(_sections(_COMMENT.sub("", text), filename))
     in_file = {name for name, _, _ in sections}
     groups: dict[str, Ints] = {}
+    seen: set[tuple[str, bytes]] = set()
+    suffixes: defaultdict[str, Iterator[int]] = defaultdict(lambda: count(2))
     renamed = []
     for name, line, body in sections:
         indices = _indices(body, n_atoms, filename, line, name)
-        spellings = (f"{name}_{n}" if n > 1 else name for n in count(1))
-        key = next(
-            each
-            for each in spellings
-            if (each == name or each not in in_file)
-            and np.array_equal(groups.get(each, indices), indices)
-        )
-        if key != name and key not in groups:
+        if (name, indices.tobytes()) in seen:
+            continue
+        seen.add((name, indices.tobytes()))
+        key = name
+        if name in groups:
+            while key in in_file:
+                key = f"{name}_{next(suffixes[name])}"
             renamed.append(f"{quoted(name)} of line {line} as {quoted(key)}")
         groups[key] = indices
     if renamed:
@@ -52,7 +59,7 @@ def read_index(source: Source, n_atoms: int) -> dict[str, Ints]:
 
 
 def _sections(text: str, filename: str) -> Iterator[tuple[str, int, str]]:
-    """Yield each group's name, the line of its heading, and the text behind its "]"."""
+    """Yield each group's name, the line of its heading, and the text from the end of that line."""
     start = text.find("[")
     stray = _WORD.search(text, 0, len(text) if start < 0 else start)
     if stray or start < 0:
@@ -62,15 +69,15 @@ def _sections(text: str, filename: str) -> Iterator[tuple[str, int, str]]:
         raise FormatError(located(filename, place, cause))
     line = text.count("\n", 0, start) + 1
     while start >= 0:
-        end = text.find("\n", start) + 1 or len(text)
-        # A name may hold brackets itself, as those from gmx select do.
-        name, bracket, rest = text[start + 1 : end].rpartition("]")
-        if not (bracket and name.strip()):
-            cause = f"{quoted(text[start:end].strip())} is no heading such as [ System ]"
-            raise FormatError(located(filename, line, cause))
+        end = text.find("\n", start)
+        end = len(text) if end < 0 else end
+        heading = _HEADING.fullmatch(text, start, end)
+        if not (heading and heading[1].strip()):
+            cause = "is no heading such as [ System ], which stands on a line of its own"
+            raise FormatError(located(filename, line, f"{quoted(text[start:end])} {cause}"))
         start = text.find("[", end)
-        body = rest + text[end : len(text) if start < 0 else start]
-        yield name.strip(), line, body
+        body = text[end : len(text) if start < 0 else start]
+        yield heading[1].strip(), line, body
         line += body.count("\n")
 
 

@@ -101,9 +101,9 @@ def run_groups(system: System) -> dict[str, Group]:
 
 
 def written_group(system: System) -> Group | None:
-    """Return the atoms that the run writes to its compressed trajectory, if not all."""
+    """Return the atoms that the run writes to its compressed trajectory, if the file tells."""
     groups = system.groups.get(WRITTEN)
-    if groups is None or groups.numbers is None:
+    if groups is None:
         return None
     return next(iter(_members(groups, system.n_atoms).values()), None)
 

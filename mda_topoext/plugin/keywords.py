@@ -22,7 +22,6 @@ OUR_KEYWORDS = (
     "elastic_network",
     "guess_elements",
     "include_dirs",
-    "include_dir",
     "index_file",
     "intermolecular",
     "masses",
@@ -71,7 +70,7 @@ def check_keywords(keywords: Mapping[str, Any]) -> None:
 def _meant_by(name: str) -> str | None:
     if name in OUR_KEYWORDS or name.isupper():  # a keyword in capitals defines a macro
         return None
-    stems = {_stem(ours): ours for ours in reversed(OUR_KEYWORDS)} | _OTHER_WORDS
+    stems = {_stem(ours): ours for ours in OUR_KEYWORDS} | _OTHER_WORDS
     stem = _stem(name)
     near = get_close_matches(stem, stems, 1, _SIMILAR) or [
         ours for ours in stems if len(stem) >= _SHORTEST_START and ours.startswith(stem)

@@ -62,8 +62,7 @@ class AtomChooser:
             return self._numbers(subset)
         group = written_group(self._system) if subset == WRITTEN else self._groups.get(subset)
         if group is None:
-            is_all = subset == WRITTEN and WRITTEN in self._system.groups
-            return np.arange(self._system.n_atoms) if is_all else self._selected(subset)
+            return self._selected(subset)
         self._refuse_vast(len(group))
         return group.indices()
 
