@@ -1,7 +1,8 @@
 """Chemical elements guessed from atom and residue names, with the doubts stated."""
 
+from .bonding import Bonding
 from .force_field import blank_elements
 from .result import Concern, Guess, summarize
 from .system import guess
 
-__all__ = ["Concern", "Guess", "blank_elements", "guess", "summarize"]
+__all__ = ["Bonding", "Concern", "Guess", "blank_elements", "guess", "summarize"]

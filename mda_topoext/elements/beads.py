@@ -39,6 +39,15 @@ def are_beads(names: Sequence[Name]) -> bool:
     return n_typical >= (1 if len(names) <= MOST_BEADS else 2)
 
 
+def is_typical(name: Name) -> bool:
+    return bool(_BEAD_NAME.fullmatch(name.text))
+
+
+def has_water_bead(names: Sequence[Name]) -> bool:
+    """Whether this may be polarizable water, whose three sites are as close as atoms."""
+    return any(name.stem == "W" for name in names)
+
+
 def are_probably_beads(names: Sequence[Name]) -> bool:
     """Whether the names are a few of N1, N2, ... alone (or of B or SI), as no molecule's are."""
     stems = {name.stem for name in names}

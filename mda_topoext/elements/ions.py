@@ -29,7 +29,7 @@ _AMINO_ACIDS = words(
     """ALA ARG ASN ASP CYS GLN GLU GLY HIS ILE LEU LYS MET PHE PRO SER THR TRP TYR VAL
     ASH CYM CYX GLH HID HIE HIP HSD HSE HSP LYN MSE ACE NME"""
 )
-_WATERS = words("HOH WAT SOL TIP T SPC SPCE OPC DOD SWM")
+WATERS = words("HOH WAT SOL TIP T SPC SPCE OPC DOD SWM")
 _COMMON_IONS = words("NA CL CU NI FE SE SI PT")
 
 
@@ -57,7 +57,7 @@ def judge_lone_atom(name: Name, resname: Name) -> Verdict:
 
 
 def _is_molecule(resname: Name, letter: str) -> bool:
-    return is_amino_acid(resname) or (letter == "O" and resname.stem in _WATERS)
+    return is_amino_acid(resname) or (letter == "O" and resname.stem in WATERS)
 
 
 def is_amino_acid(resname: Name) -> bool:

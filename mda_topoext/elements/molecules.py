@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from .ions import is_amino_acid
-from .names import ORGANIC, SYMBOLS, Name, words
+from .names import ORGANIC, RARE, SYMBOLS, Name, words
 from .verdict import VIRTUAL_SITE, Verdict
 
 NO_FIT = Verdict(doubt="no element fits the name")
@@ -18,6 +18,8 @@ _USUALLY_ELEMENTS = words("CL SE SI FE CU NI PT SN")
 _TAKE_LETTERS = words("CL BR SE SI FE ZN MG MO CU RU")
 # Letters that name a model's sites more often than a metal.
 _PLACEHOLDERS = words("U V W Y")
+# Californium, curium and promethium, which the carbon of a CF3 or a methyl group would become.
+_NEVER_IN_MOLECULES = words("CF CM PM")
 _CHARMM_IONS = {"SOD": "Na", "POT": "K"}
 _PLAIN = {letter: Verdict(letter) for letter in ORGANIC}
 # As many nitrogens as surround a metal in a corrin or an ammine.
@@ -72,6 +74,8 @@ class Molecule:
         """Choose between an element such as Ca and an organic atom with a position, as in CA."""
         pair = name.stem[:2]
         organic, element = _PLAIN[pair[0]], Verdict(SYMBOLS[pair])
+        if pair in _NEVER_IN_MOLECULES:
+            return organic
         if name.mixed_case and (self._case_marks_symbols or pair == "CL"):
             return element
         if pair in _USUALLY_ELEMENTS:
@@ -99,7 +103,7 @@ class Molecule:
 
     def _suggests_metal(self, name: Name) -> bool:
         pair = name.stem
-        if is_amino_acid(self._resname) or pair == "CM":
+        if is_amino_acid(self._resname):
             return False
         if name.text == "NA" and self._is_whole_system:
             return "NB" not in self._stems  # which a heme would have
@@ -118,13 +122,15 @@ class Molecule:
         own_and_chlorines = sum(self._stems[stem] for stem in {pair, "CL"} if stem[0] == "C")
         if self._initials["C"] > own_and_chlorines:
             return False
+        if pair in RARE:
+            return pair in self._resname.text
         return pair in self._resname.text or not self._initials["H"]
 
     def _stands_out(self, name: Name) -> bool:
         """Whether this is the one name of two letters in a ligand of C1, C2, N1 and the like."""
         return (
             name.stem[0] != "H"
-            and name.stem not in ("CA", "CM")
+            and name.stem != "CA"
             and self._lettered == 1
             and self._initials["C"] > 4
         )

@@ -21,6 +21,8 @@ SYMBOLS = {
 }
 #: The elements whose names are usually their letter and a position, as in CA, HG1 or OXT.
 ORGANIC = words("H C N O P S F")
+#: Symbols that a name spells by chance more often than by intent.
+RARE = words("CF CM NP PM PU SC HO HF OS NB ND PR SM SB AC AM RA RN TC TB TM")
 
 _PARTS = re.compile(r"[^A-Za-z]*(([A-Za-z]*).*)", re.DOTALL)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
+from .ions import ION_NAMES, WATERS
 from .names import ORGANIC, Name
 
 _DUMMY = re.compile(r"DUM.*|DU\d*|VS\d*|VIR.*")
@@ -35,6 +36,21 @@ def _is_water(names: Sequence[Name]) -> bool:
         return False
     letters = sorted(name.text[:1] for name in names if not _IN_WATER.fullmatch(name.text))
     return [letter for letter in letters if letter in ORGANIC] == ["H", "H", "O"]
+
+
+def extras_of_water(names: Sequence[Name], resname: Name) -> set[Name]:
+    """Find what a water by name has besides its three atoms."""
+    if resname.stem not in WATERS:
+        return set()
+    atoms = [name for name in names if name.text in ("OW", "OH2") or name.text.startswith("H")]
+    return extras_beside(atoms, names)
+
+
+def extras_beside(atoms: Sequence[Name], names: Sequence[Name]) -> set[Name]:
+    """If `atoms` make a water, return the other `names`, unless they are ions."""
+    if len(names) > _LARGEST_WATER or sorted(name.text[:1] for name in atoms) != ["H", "H", "O"]:
+        return set()
+    return {name for name in names if name not in atoms and name.stem not in ION_NAMES}
 
 
 def _dummy_masses(names: Sequence[Name]) -> set[Name]:

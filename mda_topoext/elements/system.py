@@ -2,23 +2,31 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from ..model.system import Ints, Labels
+from .bonding import Bonding, survey
 from .distinct import Residue, distinct_residues
 from .residues import judge
 from .result import Concern, Guess
 from .verdict import Verdict
 
 
-def guess(names: Labels, resnames: Labels, resindices: Ints) -> Guess:
+def guess(
+    names: Labels, resnames: Labels, resindices: Ints, bonding: Bonding | None = None
+) -> Guess:
     """Guess the elements of a system.
 
     `names` and `resindices` are per atom and `resnames` per residue. The atoms of a residue
     need not be contiguous, and their order does not matter.
     """
     residues, places = distinct_residues(names, resnames, resindices)
-    verdicts = judge(residues)
+    verdicts = judge(
+        residues,
+        partial(survey, bonding, places, resindices) if bonding and len(bonding.bonds) else None,
+    )
     return Guess(
         elements=Labels.of(verdict.element for verdict in verdicts).take(places),
         is_bead=np.array([verdict.is_bead for verdict in verdicts], dtype=bool)[places],

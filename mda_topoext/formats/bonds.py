@@ -21,6 +21,7 @@ _OTHER_BLANK = re.compile(r"[^\S\n]")
 _ALLOWED = b"0123456789 \t\n"
 _NOT_ALLOWED = re.compile(r"[^0-9\s]")
 _TOO_LONG = re.compile(rb"[1-9][0-9]{18}")  # would overflow the conversion
+_DIGITS_TO_ZERO = bytes.maketrans(b"123456789", b"0" * 9)  # quicker to search than a pattern
 _LINE_START = -1
 _FROM_ONE = "atom numbering starts at 1"
 _HEADER = b"# Each line: an atom, then the atoms bonded to it. Atoms count from 1, by position.\n"
@@ -70,7 +71,7 @@ def _tokens(text: str, filename: str) -> Ints:
         if stray := _NOT_ALLOWED.search(text):
             raise _word_fault(text, stray.start(), filename)
         data = text.encode()
-    if huge := _TOO_LONG.search(data):
+    if b"0" * 19 in data.translate(_DIGITS_TO_ZERO) and (huge := _TOO_LONG.search(data)):
         raise _word_fault(text, huge.start(), filename)
     marker = b" %d " % _LINE_START
     return np.fromstring(marker + data.replace(b"\n", marker), dtype=np.int64, sep=" ")

@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from MDAnalysis import NoDataError
+from MDAnalysis import NoDataError, Universe
 from MDAnalysis.core.topology import Topology
+from MDAnalysis.lib.distances import calc_bonds
+from MDAnalysis.lib.mdamath import box_volume
 from numpy.typing import NDArray
 
 from .. import elements
-from ..elements import Concern, Guess
+from ..elements import Bonding, Concern, Guess
 from ..elements.names import SYMBOLS
-from ..model.system import Labels
+from ..model.system import Floats, Ints, Labels
 from .internals.string_attributes import labels_in
+from .internals.term_tables import BondsNow
 from .internals.universe_state import topology_of
 from .stock_guesses import tables
+
+Measure = Callable[[Ints], Floats]
 
 #: The mass of a regular Martini bead, which stands for four water molecules.
 BEAD_MASS = 72.0
@@ -46,6 +52,8 @@ class ElementGuess:
 def guess_elements(atoms: Any) -> ElementGuess:
     """Guess elements from atom and residue names, without changing the Universe.
 
+    If the Universe has bonds, they and their lengths in the current frame count too.
+
     Parameters
     ----------
     atoms : MDAnalysis.AtomGroup
@@ -65,7 +73,8 @@ def guess_elements(atoms: Any) -> ElementGuess:
         If the atoms have no names.
     """
     universe, selected = atoms.universe, atoms.atoms.indices
-    guess = guess_for(topology_of(universe))
+    topology = topology_of(universe)
+    guess = guess_for(topology, bonding_in(topology, _current_measure(universe)))
     is_selected = np.zeros(len(universe.atoms), dtype=bool)
     is_selected[selected] = True
     concerns = (
@@ -78,14 +87,37 @@ def guess_elements(atoms: Any) -> ElementGuess:
     )
 
 
-def guess_for(topology: Topology) -> Guess:
+def bonding_in(topology: Topology, measure: Measure | None) -> Bonding | None:
+    return Bonding(BondsNow(topology).rows, measure) if hasattr(topology, "bonds") else None
+
+
+def _current_measure(universe: Universe) -> Measure | None:
+    if not (hasattr(universe, "trajectory") and universe.trajectory.ts.has_positions):
+        return None
+    return measure_in(universe.trajectory.ts.positions, universe.dimensions)
+
+
+def measure_in(positions: Floats, dimensions: Floats | None, scale: float = 1) -> Measure:
+    """Return what gives the distances of pairs of atoms, times `scale`, also across the box."""
+    is_cell = (
+        dimensions is not None and np.isfinite(dimensions).all() and box_volume(dimensions) > 0
+    )
+
+    def measure(pairs: Ints) -> Floats:
+        first, second = np.nan_to_num(positions[pairs.T], posinf=0, neginf=0)
+        return scale * calc_bonds(first, second, dimensions if is_cell else None)
+
+    return measure
+
+
+def guess_for(topology: Topology, bonding: Bonding | None = None) -> Guess:
     if not hasattr(topology, "names"):
         raise NoDataError("elements are guessed from atom names, and this Universe has none")
     resnames = Labels.repeat("", topology.n_residues)
     if hasattr(topology, "resnames"):
         resnames = labels_in(topology.resnames)
     resindices = topology.tt.atoms2residues(slice(None))
-    return elements.guess(labels_in(topology.names), resnames, resindices)
+    return elements.guess(labels_in(topology.names), resnames, resindices, bonding)
 
 
 def guessed_masses(guess: Guess) -> NDArray[np.float64]:

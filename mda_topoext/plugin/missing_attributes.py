@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Collection
 
 import numpy as np
 from MDAnalysis.core import topologyattrs as attrs
@@ -12,9 +13,10 @@ from numpy.typing import NDArray
 from .. import elements
 from ..elements import Guess
 from ..errors import located, quoted
+from ..model.subset import Picks
 from ..model.system import Ints, Labels
 from ..model.tiling import Tiling
-from .elements import MASSES, guess_for, guessed_masses
+from .elements import MASSES, Measure, bonding_in, guess_for, guessed_masses
 from .internals.string_attributes import labels_in, string_attr
 from .origin import Origin, SystemTopology
 from .stock_guesses import get_atom_mass, guess_atom_element
@@ -23,19 +25,29 @@ from .topology import replace_attr
 _RESNAMES_SHOWN = 5
 
 
-def fill_in(topology: Topology, filename: str, guess_elements: bool) -> None:
-    """Add what is missing. Whatever the file itself says stays."""
+def fill_in(
+    topology: Topology,
+    filename: str,
+    guess_elements: bool,
+    to_guess: Collection[str],
+    measure: Measure | None,
+) -> None:
+    """Add what the file lacks, but types and masses only if they are in `to_guess`."""
     if not hasattr(topology, "names"):
         return
-    if not hasattr(topology, "types"):
-        names = labels_in(topology.names)
-        types = Labels(names.codes.copy(), tuple(map(guess_atom_element, names.words)))
-        topology.add_TopologyAttr(string_attr(attrs.Atomtypes, types, guessed=True))
+    names = labels_in(topology.names)
+    if "types" in to_guess and not hasattr(topology, "types"):
+        topology.add_TopologyAttr(string_attr(attrs.Atomtypes, _stock_types(names), guessed=True))
     if guess_elements:
-        _fill_in_elements(topology, filename)
-    if not hasattr(topology, "masses"):
-        basis = labels_in(topology.elements if hasattr(topology, "elements") else topology.types)
+        _fill_in_elements(topology, filename, "masses" in to_guess, measure)
+    if "masses" in to_guess and not hasattr(topology, "masses"):
+        known = getattr(topology, "elements" if hasattr(topology, "elements") else "types", None)
+        basis = _stock_types(names) if known is None else labels_in(known)
         topology.add_TopologyAttr(attrs.Masses(_stock_masses(basis), guessed=True))
+
+
+def _stock_types(names: Labels) -> Labels:
+    return Labels.of(map(guess_atom_element, names.words)).take(names.codes)
 
 
 def _stock_masses(symbols: Labels) -> NDArray[np.float64]:
@@ -62,7 +74,9 @@ def _adopt(topology: Topology, guess: Guess, where: NDArray[np.bool_], filename:
         warnings.warn(f"{filename}: {elements.summarize(concerns)}", stacklevel=2)
 
 
-def _fill_in_elements(topology: Topology, filename: str) -> None:
+def _fill_in_elements(
+    topology: Topology, filename: str, with_masses: bool, measure: Measure | None
+) -> None:
     if getattr(topology, "origin", None) and hasattr(topology, "masses"):
         return  # its parser has called settle_elements
     has_masses = hasattr(topology, "masses") and not np.any(topology.masses.is_guessed)
@@ -71,9 +85,9 @@ def _fill_in_elements(topology: Topology, filename: str) -> None:
     # A file with masses holds a force field, and there a blank means a bead or a virtual site.
     if is_given.all() or (has_masses and is_given.any()):
         return
-    guess = guess_for(topology)
+    guess = guess_for(topology, bonding_in(topology, measure))
     _adopt(topology, guess, ~is_given, filename)
-    if not has_masses:
+    if with_masses and not has_masses:
         masses = guessed_masses(guess)
         masses[is_given] = _stock_masses(given.take(np.flatnonzero(is_given)))
         replace_attr(topology, attrs.Masses(masses, guessed=True))
@@ -108,8 +122,10 @@ def _found_by_mass(origin: Origin) -> Labels | None:
     per_type = elements.blank_elements(origin.system, MASSES)
     if per_type is None:
         return None
-    found = Tiling(origin.system, [len(each) for each in per_type]).labels(per_type)
-    return found if origin.indices is None else found.take(origin.indices)
+    sizes = [len(each) for each in per_type]
+    if origin.indices is None:
+        return Tiling(origin.system, sizes).labels(per_type)
+    return Picks(origin.system, sizes, origin.indices).labels(per_type)
 
 
 def _warn_of_blanks(topology: Topology, atoms: Ints, filename: str) -> None:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -17,17 +18,25 @@ from ...errors import FormatError, located
 from ...files.limits import size_problem
 from ...files.sources import Source, is_stream, name_of, split_extension
 from ...formats.bonds import read_bonds, write_bonds
+from ...formats.structures.conect import UnusableConectError
+from ...model.system import Ints
 from ..bond_sources import read_given_bonds
+from ..given_coordinates import coordinates_given_with, warn_of_other_names
 from ..internals.registry import get_parser_for
-from ..internals.universe_call import release_bonds_stream
+from ..internals.universe_call import argument
+from ..keywords import check_keywords, is_source
 from ..missing_attributes import fill_in
 from ..no_positions import NoPositionsReader
-from ..structures.opening import PDB_EXTENSIONS, open_coordinates, parse_structure
-from ..system_parser import SystemParser
+from ..structures.opening import coordinates_format, open_coordinates, parse_structure
+from ..system_parser import SystemParser, set_given_bonds
 from ..topology import replace_bonds
 from ..topology_writer import TopologyWriter, rows_within
 
+#: Takes the structure (or a place in it), its atoms, and why it gives no bonds.
+WithoutBonds = Callable[[Source, Topology, str], None]
+
 PDB_NUMBERS_WRAP_AT = 100_000
+_BONDS_FILE_ENDINGS = (".bnd", ".bnd.gz", ".bnd.bz2")
 
 
 class BONDSParser(TopologyReaderBase):
@@ -41,7 +50,7 @@ class BONDSParser(TopologyReaderBase):
     def parse(
         self,
         *,
-        bonds: Source | None = None,
+        bonds: Any = None,
         n_atoms: int | None = None,
         guess_elements: bool = True,
         **kwargs: Any,
@@ -51,8 +60,8 @@ class BONDSParser(TopologyReaderBase):
         Parameters
         ----------
         bonds
-            The bonds file. By default the ``.bnd`` file beside the structure with the same stem,
-            or else the structure's own bonds.
+            A bonds file, or TPR, TOP or ITP files. By default the ``.bnd`` file beside the
+            structure with the same stem, or else the structure's own bonds.
         n_atoms
             The number of atoms, for a bonds file alone. By default its highest number.
         guess_elements
@@ -65,51 +74,92 @@ class BONDSParser(TopologyReaderBase):
         FormatError
             If a file cannot be read as its format demands, or there are no bonds to be had.
         """
-        release_bonds_stream(bonds)
         return read_with_bonds(
             self.filename,
-            _ask_for_bonds,
+            self._ask_for_bonds,
             bonds=bonds,
             n_atoms=n_atoms,
             guess_elements=guess_elements,
             **kwargs,
         )
 
+    def _ask_for_bonds(self, place: Source, topology: Topology, cause: str) -> None:
+        beside = os.path.basename(split_extension(self.filename)[0]) + ".bnd"
+        advice = (
+            "supply a bonds file, or the TPR, TOP or ITP files, with bonds=..., "
+            f"or save a bonds file beside this one as {beside}"
+        )
+        raise FormatError(located(name_of(place), None, f"{cause}; {advice}"))
+
 
 def read_with_bonds(
     source: Source,
-    without_bonds: Callable[[Source, Topology, str], None],
+    without_bonds: WithoutBonds,
     *,
-    bonds: Source | None = None,
+    bonds: Any = None,
     n_atoms: int | None = None,
     guess_elements: bool = True,
     **kwargs: Any,
 ) -> Topology:
-    """Do the work of `BONDSParser.parse`.
-
-    If no bonds are to be had, `without_bonds` gets the structure, its atoms and the cause.
-    """
+    """Do the work of `BONDSParser.parse`, and call `without_bonds` if none are to be had."""
+    check_keywords({"bonds": bonds, **kwargs})
+    if kwargs.get("subset") is not None and not _lists_molecules(source, bonds):
+        cause = "subset= needs a TPR, GROMACS TOP or CGTOP file as the topology"
+        raise FormatError(located(name_of(source), None, cause))
     if is_bonds_file(source, bonds):
         return _bonds_alone(source, bonds, n_atoms)
     if n_atoms is not None:
         kwargs["n_atoms"] = n_atoms
-    topology = parse_structure(source, guess_elements=guess_elements, **kwargs)
-    bonds_file = _bonds_file_beside(source) if bonds is None else bonds
-    if bonds_file is not None:
-        replace_bonds(topology, read_given_bonds(bonds_file, topology, **kwargs))
-    elif cause := _own_bonds_problem(source, topology):
-        without_bonds(source, topology, cause)
-    fill_in(topology, name_of(source), guess_elements)
+    parsed = parse_structure(source, guess_elements=guess_elements, **kwargs)
+    topology = parsed.topology
+    given = _bonds_file_beside(source) if bonds is None else bonds
+    if given is not None:
+        set_given_bonds(topology, given, structure=source, **kwargs)
+    elif parsed.read_conect:
+        _take_conect(source, topology, parsed.read_conect, without_bonds)
+    # A file of molecule types lists every bond, so having none is an answer too.
+    elif not (_lists_molecules(source, bonds) or len(getattr(topology, "bonds", ()))):
+        without_bonds(source, topology, "it has no bonds")
+    fill_in(topology, name_of(source), guess_elements, _left_to_us(kwargs), parsed.measure)
+    warn_of_other_names(topology, coordinates_given_with(source))
     return topology
 
 
-def _ask_for_bonds(source: Source, topology: Topology, cause: str) -> None:
-    beside = os.path.basename(split_extension(source)[0]) + ".bnd"
-    advice = f"supply a bonds file with bonds=..., or save it beside this one as {beside}"
-    raise FormatError(located(name_of(source), None, f"{cause}; {advice}"))
+def _lists_molecules(source: Source, bonds: Any) -> bool:
+    if coordinates_format(source) or is_bonds_file(source, bonds):
+        return False
+    return issubclass(get_parser_for(source), SystemParser)
 
 
-def is_bonds_file(source: Source, bonds: Source | None) -> bool:
+def _take_conect(
+    source: Source, topology: Topology, read: Callable[[], Ints], without_bonds: WithoutBonds
+) -> None:
+    try:
+        bonds = read()
+    except UnusableConectError as fault:
+        place, cause = fault.place, fault.cause
+    else:
+        if len(bonds):
+            replace_bonds(topology, bonds)
+        else:
+            without_bonds(source, topology, "it has no usable CONECT records")
+        return
+    without_bonds(place, topology, cause)
+    warnings.warn(located(place, None, f"{cause}, so its bonds are left out"), stacklevel=2)
+
+
+def _left_to_us(keywords: Mapping[str, Any]) -> Collection[str]:
+    """Return which of types and masses the call wants guessed, unless by a guesser of its own."""
+    context = argument("context", "default")
+    if not (context is None or (isinstance(context, str) and context.lower() == "default")):
+        return ()
+    # Before 2.8, Universe has no such argument and passes it on.
+    return keywords.get("to_guess", argument("to_guess", ("types", "masses"))) or ()
+
+
+def is_bonds_file(source: Source, bonds: Any) -> bool:
+    if coordinates_format(source):  # MDAnalysis would import ParmEd and RDKit to find that out
+        return False
     try:
         return issubclass(get_parser_for(source), BONDSParser)
     except ValueError:
@@ -124,11 +174,15 @@ def _bonds_file_beside(structure: Source) -> str | None:
     if is_stream(structure):
         return None
     stem = split_extension(structure)[0]
-    candidates = (stem + ending for ending in (".bnd", ".bnd.gz", ".bnd.bz2"))
-    return next(filter(os.path.isfile, candidates), None)
+    endings = [
+        spelling
+        for ending in _BONDS_FILE_ENDINGS
+        for spelling in (ending, ending.replace("bnd", "BND"), ending.upper())
+    ]
+    return next(filter(os.path.isfile, (stem + ending for ending in endings)), None)
 
 
-def _bonds_alone(source: Source, replacement: Source | None, n_atoms: int | None) -> Topology:
+def _bonds_alone(source: Source, replacement: Any, n_atoms: int | None) -> Topology:
     if n_atoms is not None:
         if n_atoms < 1 or n_atoms != int(n_atoms):
             raise ValueError(f"n_atoms must be a whole number from 1, not {n_atoms!r}")
@@ -137,33 +191,25 @@ def _bonds_alone(source: Source, replacement: Source | None, n_atoms: int | None
             raise FormatError(located(name_of(source), "n_atoms", problem))
     bonds, n_atoms = read_bonds(source, n_atoms)
     topology = Topology(n_atoms, 1, 1, [Atomids(np.arange(1, n_atoms + 1))])
-    replace_bonds(topology, bonds if replacement is None else read_bonds(replacement, n_atoms)[0])
+    replace_bonds(
+        topology, bonds if replacement is None else read_given_bonds(replacement, topology)
+    )
     return topology
 
 
-def _own_bonds_problem(source: Source, topology: Topology) -> str | None:
-    if issubclass(get_parser_for(source), SystemParser):
-        return None  # these list every bond, so having none is an answer too
-    is_pdb = split_extension(source)[1] in PDB_EXTENSIONS
-    if is_pdb and topology.n_atoms >= PDB_NUMBERS_WRAP_AT:
-        return (
-            f"it has {topology.n_atoms} atoms, and from 100,000 on the five digits of a CONECT "
-            "record cannot tell them apart"
-        )
-    if not len(getattr(topology, "bonds", ())):
-        return "it has no usable CONECT records" if is_pdb else "it has no bonds"
-    if is_pdb:
-        serials, counts = np.unique(topology.ids.values, return_counts=True)
-        bonded = topology.ids.values[np.array(topology.bonds.values)]
-        if len(shared := np.intersect1d(serials[counts > 1], bonded)):
-            return f"its CONECT records name atom {shared[0]}, and several atoms have that number"
-    return None
+def _is_trajectory_under_bonds(thing: Any) -> bool:
+    """Accept a GRO, PDB or PQR file in a ``Universe`` call whose topology format is ours."""
+    if not (is_source(thing) and coordinates_format(thing)):
+        return False
+    chosen = argument("topology_format")
+    return chosen is BONDSParser or str(chosen).upper() in BONDSParser.format
 
 
 class BONDSReader(SingleFrameReaderBase):
     """Stands for the reader of the structure file, which it returns in its own place."""
 
     format = ("BONDS", "BND")
+    _format_hint = staticmethod(_is_trajectory_under_bonds)
 
     def __new__(cls, filename: Source, **kwargs: Any) -> Any:
         kwargs.pop("format", None)

@@ -1,75 +1,74 @@
-"""The structure file that goes with a bonds file: its atoms and its coordinates."""
+"""The structure file that goes with a source of bonds: its atoms and its coordinates."""
 
 from __future__ import annotations
 
-import io
-import re
-import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 from MDAnalysis.core.topology import Topology
-from MDAnalysis.lib.util import NamedStream
 
-from ...files.reading import read_bytes, refuse_empty
-from ...files.sources import Source, name_of, split_extension
-from ...files.text import clean_bytes
+from ...files.reading import refuse_endless
+from ...files.sources import Source, split_extension
+from ...formats.gro import read_gro
+from ...formats.pdb import read_pdb
+from ...formats.pqr import read_pqr
+from ...model.system import Ints
+from ..elements import Measure, measure_in
+from ..internals import universe_call
 from ..internals.registry import get_parser_for, get_reader_for
 from ..no_positions import NoPositionsReader
-from .gro import RegularGROReader, parse_gro
+from ..system_parser import SystemParser
+from .atoms import topology_from
+from .reader import dimensions_of, reader_of
 
-PDB_EXTENSIONS = (".pdb", ".ent")
-_TEXT_EXTENSIONS = (*PDB_EXTENSIONS, ".pqr")
-_REMARK_BEYOND_ASCII = re.compile(r"^(?!ATOM|HETATM).*[^\0-\x7f].*", re.MULTILINE)
-
-
-class _MemoryFile(NamedStream):
-    """A cleaned file, which can be pickled along with its reader."""
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.stream, self.name, False)
-
-    def __del__(self) -> None:
-        """Leave the stream open: a copy of the reader shares it."""
+_KINDS = {".gro": "GRO", ".pdb": "PDB", ".ent": "PDB", ".pqr": "PQR"}
+_READ = {"GRO": read_gro, "PDB": read_pdb, "PQR": read_pqr}
+_ANGSTROMS_PER_NM = 10
 
 
-def _as_stock_needs_it(source: Source) -> Source:
-    """Clean what the stock parsers refuse or misread: a BOM makes them skip the first atom."""
-    if split_extension(source)[1] not in _TEXT_EXTENSIONS:
-        return source
-    data = read_bytes(source)
-    refuse_empty(data, name_of(source))
-    clean = clean_bytes(data, name_of(source))
-    if clean is data or (data.isascii() and clean == data.replace(b"\r\n", b"\n")):
-        return source
-    # Stock decodes by locale, and cuts header lines by bytes, even within a character.
-    text = _REMARK_BEYOND_ASCII.sub(
-        lambda line: line[0].encode("ascii", "replace").decode(),
-        clean.decode().replace("\xa0", " "),
-    )
-    return _MemoryFile(io.StringIO(text), name_of(source))
+@dataclass(frozen=True, eq=False)
+class Parsed:
+    topology: Topology
+    #: Measures distances in the first frame, if this is a file that we read ourselves.
+    measure: Measure | None = None
+    #: Reads the CONECT records of a PDB file, which `topology` does not have yet.
+    read_conect: Callable[[], Ints] | None = None
 
 
-def parse_structure(source: Source, **kwargs: Any) -> Topology:
-    """Parse any file that MDAnalysis has a parser for."""
-    if split_extension(source)[1] == ".gro":
-        return parse_gro(source)
-    with get_parser_for(source)(_as_stock_needs_it(source)) as parser, warnings.catch_warnings():
-        if kwargs.get("guess_elements"):
-            warnings.filterwarnings("ignore", "Element information is|Unknown element  found")
-        return parser.parse(**kwargs)
-
-
-def open_coordinates(source: Source, **kwargs: Any) -> Any:
-    """Return a reader of the structure's coordinates, or one without if it has none."""
-    if split_extension(source)[1] == ".gro":
-        return RegularGROReader(source, **kwargs)
-    try:
-        reader = get_reader_for(source)
-    except ValueError:
-        reader = NoPositionsReader
-    return reader(_as_stock_needs_it(source), **kwargs)
+def _kind_of(source: Source) -> str | None:
+    return _KINDS.get(split_extension(source)[1])
 
 
 def coordinates_format(source: Source) -> str | None:
     """Return the ``format=`` that selects our reader for a GRO, PDB or PQR file, or else None."""
-    return "BONDS" if split_extension(source)[1] in (".gro", *_TEXT_EXTENSIONS) else None
+    return "BONDS" if _kind_of(source) else None
+
+
+def parse_structure(source: Source, **kwargs: Any) -> Parsed:
+    """Parse a GRO, PDB or PQR file, or any other that MDAnalysis has a parser for."""
+    if (kind := _kind_of(source)) is None:
+        parser_class = get_parser_for(source)
+        if not issubclass(parser_class, SystemParser):
+            refuse_endless(source)
+        with parser_class(source) as parser:
+            return Parsed(parser.parse(**kwargs))
+    structure = _READ[kind](source)
+    frames, atoms, read_conect = structure.frames, structure.read_atoms(), structure.read_bonds
+    del structure  # and with it the file's text, before the Topology needs the room
+    universe_call.offer(source, lambda: frames)
+    first, scale = frames.first, _ANGSTROMS_PER_NM if kind == "GRO" else 1
+    topology = topology_from(kind, atoms, first, bool(kwargs.get("force_chainids_to_segids")))
+    return Parsed(topology, measure_in(first.positions, dimensions_of(first), scale), read_conect)
+
+
+def open_coordinates(source: Source, **kwargs: Any) -> Any:
+    """Return a reader of the structure's coordinates, or one without if it has none."""
+    if kind := _kind_of(source):
+        frames = universe_call.collect(source) or _READ[kind](source).frames
+        return reader_of(source, kind, frames, **kwargs)
+    try:
+        reader = get_reader_for(source)
+    except ValueError:
+        reader = NoPositionsReader
+    return reader(source, **kwargs)

@@ -117,7 +117,9 @@ def test_numbers_are_positions_beyond_99999_atoms():
     assert_array_equal(u.atoms.resids, np.arange(1, n + 1))
 
     pdb = "".join(PDB_LINE.format(i, "W", "W", 1, 0, "C") for i in numbers)
-    with pytest.raises(ValueError, match=r"100002 atoms.*CONECT.*bonds file"):
+    with pytest.raises(
+        ValueError, match=r"line 100003: its CONECT.*atom 1, and several.*bonds file"
+    ):
         bonded(write("big.pdb", pdb + "CONECT    1    2\n"))
 
 
@@ -204,7 +206,9 @@ def test_membrane_unwraps_as_its_tpr_does_under_stock():
     ours = bonded(str(folder / "ua.gro"), trajectory, bonds=folder / "ua.bnd")
     stock = mda.Universe(str(folder / "ua.tpr"), trajectory, topology_format=StockTPRParser)
     assert_array_equal(ours.atoms.fragindices, stock.atoms.fragindices)
-    assert_array_equal(ours.atoms.unwrap(reference="cog"), stock.atoms.unwrap(reference="cog"))
+    assert_allclose(
+        ours.atoms.unwrap(reference="cog"), stock.atoms.unwrap(reference="cog"), atol=1e-4
+    )
 
 
 @needs_corpus

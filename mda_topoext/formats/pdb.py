@@ -1,0 +1,156 @@
+"""PDB files: the wwPDB's columns, and what simulation programs do when those are too narrow."""
+
+from __future__ import annotations
+
+import re
+import warnings
+from functools import partial
+
+import numpy as np
+
+from ..errors import FormatError
+from ..files.sources import Source
+from ..model.arrays import changes
+from ..model.system import Floats, Ints, Labels, no_rows
+from .structures.conect import read_conect
+from .structures.content import Atoms, Frames, Place, Snapshot, Structure, unequal_frames
+from .structures.numbering import count_on, is_stars, read_overflowing
+from .structures.numbers import Mask, is_digit
+from .structures.records import Survey, atom_lines, read_cell, record_names
+from .structures.spans import Spans
+from .structures.text import Text, open_text
+
+_RESIDUE_NUMBERS_WRAP_AT = 10_000
+#: The first serial that does not fit its five columns.
+FIRST_LONG_SERIAL = 100_000
+_FORMAL_CHARGE = re.compile(r"0?|[0-9][-+]")
+DEFAULT_OCCUPANCY, DEFAULT_TEMPFACTOR = 0.0, 1.0  # as in MDAnalysis
+
+
+def read_pdb(source: Source) -> Structure:
+    text = open_text(source)
+    survey = Survey(text, end_divides=True)
+    places = survey.places
+    if not survey.has_models and len(places) > 1 and places[1].n_atoms != places[0].n_atoms:
+        advice = "if the file is one structure, delete the END lines inside it"
+        raise FormatError(f"{unequal_frames(text, places, 2)}; {advice}")
+    lines = atom_lines(text, places[0])
+    headers = {"header": survey.header, **survey.notes}
+    frames = Frames(text, places, _snapshot(lines, places[0]), _read_frame, headers)
+    conect = partial(read_conect, lines, survey.conects) if survey.conects else partial(no_rows, 2)
+    return Structure(frames, partial(_atoms, lines), conect)
+
+
+def _read_frame(text: Text, place: Place) -> Snapshot:
+    return _snapshot(atom_lines(text, place), place)
+
+
+def _snapshot(lines: Spans, place: Place) -> Snapshot:
+    if lines.is_cut_short(54):
+        cause = "the PDB file is truncated: it ends inside an atom's coordinates; copy it again"
+        raise FormatError(lines.message(-1, cause))
+    positions, is_read = lines.floats(30, 54, count=3)
+    lines.refuse(~is_read, "{} in columns 31 to 54 is not three coordinates of 8 columns", 30, 54)
+    box, remarks = read_cell(lines.text, place)
+    occupancies = _optional(lines, 54, "occupancy", DEFAULT_OCCUPANCY, remarks)
+    tempfactors = _optional(lines, 60, "temperature factor", DEFAULT_TEMPFACTOR, remarks)
+    return Snapshot(positions, None, box, occupancies, tempfactors, remarks)
+
+
+def _optional(
+    lines: Spans, start: int, what: str, default: float, remarks: list[str]
+) -> Floats | None:
+    values, is_read = lines.floats(start, start + 6, dtype=np.float64)
+    values, is_read = values[:, 0], is_read[:, 0]
+    if is_read.all():
+        return values
+    if (is_bad := ~is_read & lines.words(start, start + 6).is_filled()).any():
+        cause = f"{{}} is no {what}; any such is taken as {default:g}"
+        remarks.append(lines.complaint(is_bad, cause, start, start + 6))
+    return np.where(is_read, values, default) if is_read.any() else None
+
+
+def _atoms(lines: Spans) -> Atoms:
+    names, resnames, chains = lines.words(12, 16), lines.words(17, 21), lines.words(21, 22)
+    segids, symbols = lines.words(72, 76), lines.words(76, 78)
+    resids, icodes = _residues(lines, names, resnames, chains, segids)
+    return Atoms(
+        _serials(lines),
+        names,
+        resids,
+        resnames,
+        icodes,
+        segids if any(segids.words) else chains,
+        chains,
+        record_names(lines),
+        altlocs=lines.words(16, 17),
+        symbols=symbols if any(symbols.words) else None,
+        formal_charges=_formal_charges(lines),
+    )
+
+
+def _serials(lines: Spans) -> Ints:
+    if is_digit(lines.data[lines.starts + 5]).any():  # six digits, at the cost of ATOM's blanks
+        (short, is_read), (long, is_long) = lines.integers(6, 11), lines.integers(4, 11)
+        serials, is_read = np.where(is_long, long, short), is_read | is_long
+    else:
+        serials, is_read = read_overflowing(lines, 6, 11)
+    if is_read.all():
+        return serials
+    first = max(FIRST_LONG_SERIAL, int(serials.max()) + 1)
+    if (is_bad := ~is_read & ~is_stars(lines, 6, 11)).any():
+        cause = f"{{}} is no serial number; such atoms are numbered from {first}"
+        warnings.warn(lines.complaint(is_bad, cause, 6, 11), stacklevel=2)
+    return np.where(is_read, serials, first + np.cumsum(~is_read) - 1)
+
+
+def _residues(
+    lines: Spans, names: Labels, resnames: Labels, chains: Labels, segids: Labels
+) -> tuple[Ints, Labels]:
+    """Return the residue numbers and the insertion codes."""
+    resids, is_read = read_overflowing(lines, 22, 26)
+    icodes = lines.words(26, 27)
+    if any(code.isdigit() for code in icodes.words):
+        # CHARMM and NAMD put a fifth digit in the place of the insertion code.
+        long, is_long = lines.integers(22, 27)
+        is_long &= is_digit(lines.table(26, 27)[:, 0])
+        if not is_long.all():
+            is_long &= long >= _RESIDUE_NUMBERS_WRAP_AT
+        resids, is_read = np.where(is_long, long, resids), is_read | is_long
+        icodes = Labels.join([Labels(np.where(is_long, 0, icodes.codes + 1), ("", *icodes.words))])
+    if resids.max() < _RESIDUE_NUMBERS_WRAP_AT and is_read.any():
+        starts_chain = changes(chains.codes, segids.codes)
+        resids[is_read] = _unwrapped(resids[is_read], starts_chain[is_read])
+    if is_read.all():
+        return resids, icodes
+    is_blank = ~lines.words(22, 26).is_filled()
+    is_starred = is_stars(lines, 22, 26)
+    lines.refuse(~(is_read | is_blank | is_starred), "{} is no residue number", 22, 26)
+    if is_blank.any():
+        cause = "the residue number is missing; any such is taken as 1"
+        warnings.warn(lines.complaint(is_blank, cause), stacklevel=2)
+    return count_on(np.where(is_blank, 1, resids), ~is_starred, names, resnames), icodes
+
+
+def _unwrapped(resids: Ints, starts_chain: Mask) -> Ints:
+    """Keep each number within half a wrap of the one before, unless a chain counts anew."""
+    limit = _RESIDUE_NUMBERS_WRAP_AT
+    rows = np.flatnonzero(changes(resids) | starts_chain)
+    steps = np.diff(resids[rows], prepend=resids[0])
+    wraps = -((steps + limit // 2) // limit)
+    wraps[starts_chain[rows] & (steps % limit > 1)] = -len(rows)
+    totals = np.cumsum(wraps)
+    totals -= np.minimum(np.minimum.accumulate(totals), 0)  # the count of wraps stops at 0
+    return resids + limit * np.repeat(totals, np.diff(rows, append=len(resids)))
+
+
+def _formal_charges(lines: Spans) -> Ints | None:
+    entries = lines.words(78, 80)
+    if not any(entries.words):
+        return None
+    is_valid = np.array([bool(_FORMAL_CHARGE.fullmatch(entry)) for entry in entries.words])
+    if not is_valid.all():
+        cause = "{} is no formal charge, such as 2+, so the formal charges are left out"
+        warnings.warn(lines.complaint(~is_valid[entries.codes], cause, 78, 80), stacklevel=2)
+        return None
+    return np.array([int(entry[::-1] or 0) for entry in entries.words])[entries.codes]

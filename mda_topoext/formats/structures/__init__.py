@@ -1,0 +1,1 @@
+"""What the GRO, PDB and PQR readers share: text in columns, frames, and overflowing numbers."""

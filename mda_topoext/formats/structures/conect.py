@@ -1,0 +1,108 @@
+"""The bonds of a PDB file's CONECT records."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...errors import FormatError, located, quoted
+from ...model.arrays import ranges, unique_terms
+from ...model.system import Ints, no_rows
+from .content import Place
+from .numbers import SPACE, Mask, is_digit, is_letter
+from .records import Records
+from .spans import Spans
+
+_START, _WIDTH = 6, 5
+_MOST_COLUMNS = 250
+#: From here on, old files list hydrogen bonds and salt bridges, and then the entry's code.
+_END_OF_BONDS = 31
+_STARS = int.from_bytes(b"*" * _WIDTH, "little")
+
+
+class UnusableConectError(FormatError):
+    """The records do not tell which atoms are bonded. The atoms themselves are sound."""
+
+    def __init__(self, place: str, cause: str) -> None:
+        super().__init__(place, cause)
+        self.place, self.cause = place, cause
+
+    def __str__(self) -> str:
+        return located(self.place, None, self.cause)
+
+
+def read_conect(atoms: Spans, stretches: Sequence[Place]) -> Ints:
+    """Return distinct pairs of indices. Serials are compared as written, however they count."""
+    serials = _keys(replace(atoms, starts=atoms.starts + _START, stops=atoms.starts + 11))
+    order = np.argsort(serials, kind="stable")
+    serials = serials[order]
+    bonds, remarks = no_rows(2), []
+    for stretch in stretches:
+        records = Records(stretch.lines(atoms.text))
+        fields, leaders = _fields(records.lines.take(records.named(b"CONECT")))
+        keys = _keys(fields)
+        first, after = (np.searchsorted(serials, keys, side) for side in ("left", "right"))
+        is_partner = leaders != np.arange(len(leaders))
+        is_used = is_partner | np.r_[is_partner[1:], False]
+        is_shared = is_used & ((after - first > 1) | (keys == _STARS))
+        cause = "its CONECT records name atom {}, and several atoms have that number"
+        _give_up(fields, is_shared, cause)
+        fields.refuse(
+            is_partner & (keys == keys[leaders]),
+            "the CONECT record bonds atom {} to itself; remove the repeated number",
+        )
+        is_atom = after > first
+        if (is_absent := is_used & ~is_atom).any():
+            cause = "the CONECT record names {}, which is no atom; such bonds are left out"
+            remarks.append(fields.complaint(is_absent, cause))
+        is_bond = is_partner & is_atom & is_atom[leaders]
+        pairs = order[np.stack([first[leaders[is_bond]], first[is_bond]], axis=1)]
+        bonds = unique_terms(np.concatenate([bonds, pairs]))
+    if remarks:
+        warnings.warn(remarks[0], stacklevel=2)
+    return bonds
+
+
+def _give_up(spans: Spans, is_bad: Mask, cause: str) -> None:
+    if is_bad.any():
+        row = int(is_bad.argmax())
+        word = spans.string(row).strip()
+        place = f"{spans.text.name}, line {spans.line_number(row)}"
+        raise UnusableConectError(place, cause.format(word if word.isalnum() else quoted(word)))
+
+
+def _keys(fields: Spans) -> Ints:
+    """Return a number per spelling, the same for "00012" and "12   "."""
+    numbers, is_decimal = fields.integers(0, _WIDTH)
+    return np.where(is_decimal, numbers, fields.keys(0, _WIDTH).astype(np.int64))
+
+
+def _fields(lines: Spans) -> tuple[Spans, Ints]:
+    """Return the serials of all records, and for each the place of its record's first."""
+    corrupt = "the CONECT record {} is not a row of serial numbers of five columns each"
+    longest = int((lines.stops - lines.starts).max())
+    _give_up(lines, lines.stops - lines.starts > _MOST_COLUMNS, corrupt)
+    table = lines.table(_START, _START + _WIDTH * (longest // _WIDTH + 1))
+    is_filled: Mask = (table > SPACE).reshape(len(lines), -1, _WIDTH)
+    after_gap = np.logical_or.accumulate(~is_filled.any(axis=2), axis=1)
+    after_gap[:, : (_END_OF_BONDS - _START) // _WIDTH] = False
+    is_filled[after_gap] = False
+    in_columns = (is_filled[:, :, 1:] >= is_filled[:, :, :-1]).all(axis=(1, 2))
+
+    # A record that ignores the columns is read by its words.
+    is_filled = is_filled.reshape(table.shape)
+    is_joined = np.zeros_like(is_filled)
+    is_joined[:, 1:] = is_filled[:, 1:] & is_filled[:, :-1]
+    is_joined[in_columns, ::_WIDTH] = False
+    rows, starts = np.nonzero(is_filled & ~is_joined)
+    stops = np.nonzero(is_filled & ~np.roll(is_joined, -1, axis=1))[1] + 1
+    is_odd = is_filled & ~(is_digit(table) | is_letter(table) | (table == ord("*")))
+    is_corrupt = np.count_nonzero(is_odd, axis=1) > 0
+    is_corrupt[rows[stops - starts > _WIDTH]] = True
+    _give_up(lines, is_corrupt, corrupt)
+    offsets, counts = lines.starts[rows] + _START, np.bincount(rows)
+    leaders = np.arange(len(rows)) - ranges(np.zeros_like(counts), counts)
+    return replace(lines, starts=offsets + starts, stops=offsets + stops), leaders

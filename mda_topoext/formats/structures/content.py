@@ -1,0 +1,112 @@
+"""What a structure file holds: atoms, and frames that are read when they are asked for."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+from ...errors import FormatError, located
+from ...model.system import Floats, Ints, Labels
+from .spans import Spans
+from .text import Text
+
+
+@dataclass(frozen=True, eq=False)
+class Atoms:
+    """Columns per atom. One that the file does not have is None."""
+
+    ids: Ints
+    names: Labels
+    resids: Ints
+    resnames: Labels
+    icodes: Labels | None = None
+    segids: Labels | None = None
+    chains: Labels | None = None
+    records: Labels | None = None
+    altlocs: Labels | None = None
+    #: The element column as it is written.
+    symbols: Labels | None = None
+    formal_charges: Ints | None = None
+    charges: Floats | None = None
+    radii: Floats | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """One frame, in the units of its format."""
+
+    positions: Floats
+    velocities: Floats | None = None
+    #: Three lengths and three angles, or three vectors as rows.
+    box: Floats | None = None
+    occupancies: Floats | None = None
+    tempfactors: Floats | None = None
+    #: What whoever uses the coordinates should be warned of.
+    remarks: Sequence[str] = ()
+
+
+@dataclass
+class Place:
+    """Where a frame's atoms are, and what the lines around them say."""
+
+    start: int
+    stop: int
+    first_line: int
+    n_atoms: int
+    time: float | None = None
+    #: The line that holds the box, and its number.
+    box: tuple[str, int] | None = None
+    #: Why the frame cannot be read, as a whole message.
+    fault: str | None = None
+
+    def lines(self, text: Text) -> Spans:
+        if self.fault:
+            raise FormatError(self.fault)
+        return Spans.lines(text, text.part(self.start, self.stop), self.first_line)
+
+
+class Frames:
+    """The frames of a file. The first is kept, so it needs the file no more."""
+
+    def __init__(
+        self,
+        text: Text,
+        places: Sequence[Place],
+        first: Snapshot,
+        read: Callable[[Text, Place], Snapshot],
+        headers: Mapping[str, Sequence[str]] | None = None,
+    ) -> None:
+        self._text = text.without_data() if len(places) > 1 else None
+        self._read = read
+        self.places, self.first, self.headers = places, first, headers or {}
+        for number, place in enumerate(places, 1):
+            if place.n_atoms != places[0].n_atoms and not place.fault:
+                place.fault = unequal_frames(text, places, number)
+        if faults := [place.fault for place in places if place.fault]:
+            outcome = f"{len(faults)} of its {len(places)} frames cannot be read"
+            warnings.warn(f"{faults[0]}, so {outcome}", stacklevel=2)
+
+    def __len__(self) -> int:
+        return len(self.places)
+
+    def __getitem__(self, index: int) -> Snapshot:
+        if index == 0:
+            return self.first
+        assert self._text
+        return self._read(self._text, self.places[index])
+
+
+def unequal_frames(text: Text, places: Sequence[Place], number: int) -> str:
+    place = places[number - 1]
+    cause = f"frame {number} has {place.n_atoms} atoms, and the first has {places[0].n_atoms}"
+    return located(text.name, place.first_line, cause)
+
+
+@dataclass(frozen=True, eq=False)
+class Structure:
+    frames: Frames
+    #: Reads the labels of the first frame, which coordinates alone do not need.
+    read_atoms: Callable[[], Atoms]
+    #: Reads the bonds that the file lists, as pairs of indices; None if the format has none.
+    read_bonds: Callable[[], Ints] | None = None

@@ -1,0 +1,169 @@
+"""Lines or words of a text, whose columns are read for all of them at once."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...errors import FormatError, located, quoted
+from ...model.arrays import changes
+from ...model.system import Floats, Ints, Labels
+from .numbers import NEWLINE, SPACE, Characters, Mask, read_floats, read_integers
+from .text import Text
+
+_ROWS_PER_CHUNK = 1 << 14  # so that a chunk's columns stay in the processor's cache
+_BYTES_PER_CHUNK = 1 << 18
+_KEY_WIDTH = 8
+_KEYS_SAMPLED = 4096
+
+
+@dataclass(frozen=True, eq=False)
+class Spans:
+    """Span ``i`` is ``data[starts[i]:stops[i]]``. Beyond its end it reads as blank.
+
+    Columns count from 0. Without `stop`, they reach to the end of the longest span.
+    """
+
+    text: Text
+    data: Characters
+    #: The number of the line that `data` starts with.
+    first_line: int
+    starts: Ints
+    stops: Ints
+
+    @classmethod
+    def lines(cls, text: Text, data: Characters, first_line: int) -> Spans:
+        stops = line_ends(data)
+        return cls(text, data, first_line, np.r_[0, stops + 1][:-1], stops)
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    def take(self, rows: Ints | Mask | slice) -> Spans:
+        return replace(self, starts=self.starts[rows], stops=self.stops[rows])
+
+    def string(self, row: int) -> str:
+        return self.text.decode(self.data[self.starts[row] : self.stops[row]].tobytes())
+
+    def is_cut_short(self, needed: int | None = None) -> bool:
+        """Whether the file ends in the last line, which is shorter than `needed` or the first."""
+        length = self.stops[-1] - self.starts[-1]
+        is_open = self.stops[-1] == len(self.data)
+        return bool(is_open and length < (needed or self.stops[0] - self.starts[0]))
+
+    def line_number(self, row: int) -> int:
+        return self.first_line + int(np.count_nonzero(self.data[: self.starts[row]] == NEWLINE))
+
+    def message(self, row: int, cause: str) -> str:
+        return located(self.text.name, self.line_number(row), cause)
+
+    def complaint(self, is_bad: Mask, cause: str, start: int = 0, stop: int | None = None) -> str:
+        """Word a message on the first bad row. `cause` gets its columns in the place of {}."""
+        row = int(np.nonzero(is_bad)[0][0])
+        return self.message(row, cause.format(quoted(self.string(row)[start:stop].strip())))
+
+    def refuse(self, is_bad: Mask, cause: str, start: int = 0, stop: int | None = None) -> None:
+        if is_bad.any():
+            raise FormatError(self.complaint(is_bad, cause, start, stop))
+
+    def tables(self, start: int, width: int) -> Iterator[tuple[slice, Characters]]:
+        """Yield some rows at a time, and a new table of their characters."""
+        masks = (np.tri(width + 1, width, -1, dtype=np.uint8) * np.uint8(255)).view(f"V{width}")
+        for first in range(0, len(self), _ROWS_PER_CHUNK):
+            rows = slice(first, first + _ROWS_PER_CHUNK)
+            data, starts = self.data, self.starts[rows] + start
+            lengths = self.stops[rows] - starts
+            if starts.max() + width > len(data):
+                lowest = min(int(starts.min()), len(data))
+                data = np.r_[data[lowest:], np.zeros(start + width + 1, dtype=np.uint8)]
+                starts -= lowest
+            windows: Any = np.ndarray(len(data) - width + 1, f"V{width}", data.data, strides=(1,))
+            table = windows[starts].view(np.uint8)
+            if lengths.min() < width:
+                inside = masks[:, 0].take(lengths, mode="clip").view(np.uint8)
+                table = (table & inside) | (np.uint8(SPACE) & ~inside)
+            yield rows, table.reshape(-1, width)
+
+    def _width(self, start: int, stop: int | None) -> int:
+        return (stop or int((self.stops - self.starts).max(initial=1))) - start
+
+    def table(self, start: int = 0, stop: int | None = None) -> Characters:
+        table = np.empty((len(self), self._width(start, stop)), dtype=np.uint8)
+        for rows, part in self.tables(start, table.shape[1]):
+            table[rows] = part
+        return table
+
+    def keys(self, start: int = 0, width: int = _KEY_WIDTH) -> NDArray[np.uint64]:
+        """Pack up to eight columns into a number, with the first in its lowest byte."""
+        return self.table(start, start + _KEY_WIDTH).view("<u8")[:, 0] & np.uint64(256**width - 1)
+
+    def words(self, start: int = 0, stop: int | None = None) -> Labels:
+        """Return the columns without the blanks around them. Each word is listed once."""
+        width = self._width(start, stop)
+        codes, examples = classify(self.keys(start, min(width, _KEY_WIDTH)))
+        for done in range(_KEY_WIDTH, width, _KEY_WIDTH):
+            more, others = classify(self.keys(start + done, min(width - done, _KEY_WIDTH)))
+            codes, examples = classify(codes * len(others) + more)
+        spellings = self.take(examples).table(start, start + width).view(f"V{width}")[:, 0]
+        words = Labels.of(self.text.decode(spelling).strip() for spelling in spellings.tolist())
+        return Labels(words.codes.astype(np.intp)[codes], words.words)
+
+    def integers(self, start: int = 0, stop: int | None = None) -> tuple[Ints, Mask]:
+        """Return the values, and which of them were whole numbers of 32 bits."""
+        values, is_read = self._numbers(read_integers, start, self._width(start, stop), 1, float)
+        is_read &= np.abs(values) < 2**31
+        return np.where(is_read, values, 0)[:, 0].astype(np.int64), is_read[:, 0]
+
+    def floats(
+        self, start: int = 0, stop: int | None = None, count: int = 1, dtype: type = np.float32
+    ) -> tuple[Floats, Mask]:
+        """Read `count` fields of equal width per row, and tell which of them were numbers."""
+        return self._numbers(read_floats, start, self._width(start, stop), count, dtype)
+
+    def _numbers(
+        self,
+        read: Callable[[Characters], tuple[Floats, Mask]],
+        start: int,
+        width: int,
+        count: int,
+        dtype: type,
+    ) -> tuple[Floats, Mask]:
+        values: Floats = np.empty((len(self), count), dtype=dtype)
+        is_read = np.empty(values.shape, dtype=bool)
+        with np.errstate(over="ignore"):
+            for rows, table in self.tables(start, width):
+                found = read(table.reshape(-1, width // count))
+                values[rows], is_read[rows] = (each.reshape(-1, count) for each in found)
+        return values, is_read
+
+
+def line_ends(data: Characters) -> Ints:
+    """Return the place of each line break, and the text's end if its last line has none."""
+    ends = [
+        np.flatnonzero(data[start : start + _BYTES_PER_CHUNK] == NEWLINE) + start
+        for start in range(0, len(data), _BYTES_PER_CHUNK)
+    ]
+    is_open = len(data) and data[-1] != NEWLINE
+    return np.concatenate([*ends, np.full(int(is_open), len(data))])
+
+
+def classify(keys: NDArray[Any]) -> tuple[Ints, Ints]:
+    """Return a class number per key, and the index of one key of each class."""
+    run_starts = np.flatnonzero(changes(keys))
+    runs = keys[run_starts]
+    # A few names make up most of a system, so only the keys that a sample lacks need sorting.
+    distinct = np.unique(runs[:: len(runs) // _KEYS_SAMPLED + 1])
+    classes = np.searchsorted(distinct, runs)
+    if len(missed := np.flatnonzero(distinct.take(classes, mode="clip") != runs)):
+        others, more = np.unique(runs[missed], return_inverse=True)
+        classes[missed] = more + len(distinct)
+        distinct = np.r_[distinct, others]
+    examples = np.empty(len(distinct), dtype=np.intp)
+    examples[classes] = run_starts
+    if len(runs) < len(keys):
+        classes = np.repeat(classes, np.diff(run_starts, append=len(keys)))
+    return classes, examples
