@@ -46,6 +46,8 @@ class Parameters(Mapping[str, Records]):
         if name not in self._decoded:
             decode = self._per_atom.get(name)
             self._decoded[name] = decode() if decode else self._selection.terms(name)
+            # An edit would reach neither the Universe nor a TOP that is written from it.
+            self._decoded[name].flags.writeable = False
         return self._decoded[name]
 
     def __iter__(self) -> Iterator[str]:

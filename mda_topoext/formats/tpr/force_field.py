@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model.arrays import starts
+from ...model.arrays import changes, starts
 from ...model.system import Floats, Ints, Labels
 from .lists import Lists
 from .parameters import Parameters, Records, record_type
@@ -97,16 +97,16 @@ class ForceField:
 
     @property
     def nonbonded_function(self) -> str:
-        return "BHAM" if self.parameters.belong_to("BHAM", np.zeros(1, int))[0] else "LJ_SR"
+        return max(("LJ_SR", "BHAM"), key=lambda name: len(self.parameters.sets_of(name)))
 
     def nonbonded(self) -> Records:
         """Return the Lennard-Jones or Buckingham parameters of each two atom types."""
         parameters, name = self.parameters, self.nonbonded_function
         side, place = parameters.n_atom_types, "non-bonded parameters"
-        count = int(parameters.belong_to(name, np.arange(len(parameters.functions))).sum())
-        if count != side * side:
+        sets = parameters.sets_of(name)
+        if (count := len(sets)) != side * side:
             raise parameters.damaged(place, f"there are {count} sets for {side} atom types")
-        matrix = parameters.decode(name, np.arange(count), place).reshape(side, side)
+        matrix = parameters.decode(name, sets, place).reshape(side, side)
         if (uneven := matrix != matrix.T).any():
             first, second = np.argwhere(uneven)[0]
             cause = f"those of the atom types {first} and {second} depend on their order"
@@ -136,8 +136,8 @@ class ForceField:
                 cause = f"grid {grids[outside][0]} is out of range, as there are {count}"
                 raise self.parameters.damaged(place, cause)
         elif name == "VSITEN":
-            sites = lists.rows[name].atoms[:, 0]
-            if (np.bincount(sites)[sites] % terms["n"]).any():
+            firsts = np.flatnonzero(changes(lists.rows[name].atoms[:, 0], terms["n"]))
+            if (np.diff(firsts, append=len(terms)) % terms["n"][firsts]).any():
                 raise self.parameters.damaged(place, "a site is not built from as many atoms as n")
         return terms
 

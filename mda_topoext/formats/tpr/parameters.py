@@ -14,6 +14,7 @@ from ...model.arrays import starts
 from ...model.system import Ints
 from ..interactions import BY_NAME, Function
 from .cursor import Cursor
+from .messages import REPLACE
 from .versions import Layout, Since
 
 #: A structured array.
@@ -36,8 +37,10 @@ _FORMER_FIELDS = {
     "THOLE": {Since.NO_THOLE_RFAC: "a alpha1 alpha2 rfac"},
     "DIHRES": {Since.MORE_B_STATES: "label:i power:i phiA dphiA kfacA"},
 }
-# What grompp lets through, from the first number to the second.
-_LIMITS = {
+# convert-tpr moves these into the list of a function with the same fields.
+_ALSO_LISTED = {"CONSTR": ("CONSTRNC",)}
+# What grompp lets through, from the first number to the second: by field, or function and field.
+_LIMITS: dict[str | tuple[str, str], tuple[float, float]] = {
     "tab": (0, np.inf),
     "mult": (-99, np.inf),
     "geometry": (1, 8),
@@ -46,6 +49,9 @@ _LIMITS = {
     "ex": (0, np.inf),
     "power": (0, np.inf),
     "n": (1, np.inf),
+    ("VSITEN", "a"): (0, 1),
+    **{("G96BONDS", square): (0, np.inf) for square in ("b0A", "b0B")},
+    **{("G96ANGLES", cosine): (-1, 1) for cosine in ("thA", "thB")},
 }
 
 
@@ -85,18 +91,21 @@ class Parameters:
 
     def damaged(self, place: str, cause: str) -> BinaryFormatError:
         """Make the error for something that reading the topology did not have to look at."""
-        advice = "Copy the file again, or make it anew with gmx grompp"
         problem = "the file is damaged"
         if self.layout.guessed:
             problem += ", or its version stores parameters in a way that is not known"
-        return BinaryFormatError(located(self.filename, place, f"{problem}: {cause}. {advice}"))
+        return BinaryFormatError(located(self.filename, place, f"{problem}: {cause}. {REPLACE}"))
 
     def belong_to(self, name: str, sets: Ints) -> NDArray[np.bool_]:
         """Mark the indices that are those of a parameter set of this function."""
-        own = np.array([function.name == name for function in self.layout.functions])
+        names = (name, *_ALSO_LISTED.get(name, ()))
+        own = np.array([function.name in names for function in self.layout.functions])
         valid = (sets >= 0) & (sets < len(self.functions))
         valid[valid] = own[self.functions[sets[valid]]]
         return valid
+
+    def sets_of(self, name: str) -> Ints:
+        return np.flatnonzero(self.belong_to(name, np.arange(len(self.functions))))
 
     def decode(self, name: str, sets: Ints, place: str) -> Records:
         """Return these sets of a function, with the fields that it has in the newest version."""
@@ -113,13 +122,13 @@ class Parameters:
         firsts = starts(self.sizes[self.functions])[distinct]
         stored = self.data[np.add.outer(firsts, np.arange(stored_type.itemsize))]
         records = _updated(stored.view(stored_type)[:, 0], function, self.real)
-        self._check(records, distinct, place)
+        self._check(name, records, distinct, place)
         return records[inverse]
 
-    def _check(self, records: Records, sets: Ints, place: str) -> None:
+    def _check(self, function: str, records: Records, sets: Ints, place: str) -> None:
         for name in records.dtype.names or ():
             values = records[name]
-            least, most = _LIMITS.get(name, (-np.inf, np.inf))
+            least, most = _LIMITS.get(name) or _LIMITS.get((function, name), (-np.inf, np.inf))
             with np.errstate(invalid="ignore"):  # a signalling NaN
                 wrong = ~(np.isfinite(values) & (values >= least) & (values <= most))
             if wrong.any():

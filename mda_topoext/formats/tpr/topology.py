@@ -24,7 +24,7 @@ _MAYBE_A_SUBSET = (
 
 
 def read_topology(
-    cursor: Cursor, layout: Layout, atoms_in_header: int | None, filename: str = "the TPR file"
+    cursor: Cursor, layout: Layout, atoms_in_header: int | None, filename: str
 ) -> tuple[System, list[str]]:
     """Return the system, which holds no view of the file's bytes, and what to warn of."""
     symbols = read_symbols(cursor)

@@ -40,7 +40,7 @@ class GMXTOPWriter(TopologyWriter):
         if _is_renumbered(atoms, selection):
             notices.append("the residue numbers of the TPR are written, not the edited ones")
         for notice in notices:
-            warnings.warn(located(name, None, notice), stacklevel=2)
+            warnings.warn(located(name, None, notice), stacklevel=4)  # atoms.write
         write_bytes(self.filename, [text.encode()])
 
 

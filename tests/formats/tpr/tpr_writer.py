@@ -15,6 +15,8 @@ from mda_topoext.formats.tpr.parameters import record_type, stored_fields
 BOX = np.array([[4.0, 0, 0], [0, 5, 0], [1, 1.5, 6]])
 _GENERATIONS = {58: 17, 60: 18, 63: 19, 66: 20, 69: 21, 70: 22, 73: 23, 78: 24, 90: 25, 98: 26}
 _GENERATIONS |= {119: 27, 122: 28, 138: 29}
+_INTEGERS = {"n": 1, "tab": 2, "mult": 3, "geometry": 4, "label": 5, "type": 1, "ex": 6, "power": 7}
+_INTEGERS |= {"cmapA": 0, "cmapB": 8}
 
 
 @dataclass
@@ -99,6 +101,8 @@ class TprFile:
     #: Bytes that no known version has, behind the topology and before the run parameters' start.
     after_topology: bytes = b""
     before_integrator: bytes = b""
+    #: Whether the parameters are numbers that all differ, and not 0.
+    numbered: bool = False
 
     def __post_init__(self):
         self.functions = self.functions or functions_of(self.version)
@@ -210,7 +214,12 @@ class TprFile:
         out.reals([0.5])
         for name in self._with_parameters:
             fields = stored_fields(BY_NAME[name], self.version)
-            out.data += bytes(record_type(fields, np.dtype(f"f{self.precision}")).itemsize)
+            record = np.zeros(1, record_type(fields, np.dtype(f"{out.order}f{self.precision}")))
+            for place, column in enumerate(record.dtype.names if self.numbered else ()):
+                steps = np.arange(record[column].size) / 128
+                is_real = record[column].dtype.kind == "f"
+                record[column] = (place + 1) / 16 + steps if is_real else _INTEGERS[column]
+            out.data += record.tobytes()
 
     def _molecule(self, out, molecule):
         size = len(molecule.names)

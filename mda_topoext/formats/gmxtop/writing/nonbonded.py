@@ -48,9 +48,11 @@ class Rule:
 
     def spell(self, stored: Floats) -> Floats:
         """Return the numbers of a text topology that give the stored ones."""
+        precision = float(np.finfo(stored.dtype).eps)
+        if self.buckingham:  # mixing a type with itself has rounded its exponent
+            return simplest(stored, precision * np.abs(stored)).astype(stored.dtype)
         if self.number == 1:
             return stored
-        precision = float(np.finfo(stored.dtype).eps)
         c6, c12 = np.moveaxis(stored.astype(np.float64), -1, 0)
         with np.errstate(all="ignore"):
             # A negative sigma is grompp's way to say that there is only repulsion.
