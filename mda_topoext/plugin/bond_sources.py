@@ -15,6 +15,7 @@ from MDAnalysis.core.topology import Topology
 from ..errors import FormatError, located
 from ..files.reading import read_bytes
 from ..files.sources import Source, is_stream, name_of, split_extension
+from ..files.text import peek_text
 from ..formats.bonds import read_bonds
 from ..formats.gmxtop import is_topology_or_part, read_libraries, reading_options
 from ..formats.gmxtop.includes import Folder
@@ -86,6 +87,9 @@ def _rereadable(source: Any) -> Source:
             return source
     elif os.path.isfile(source):
         return source
+    elif os.path.isdir(source):
+        cause = "this is a folder; give the files in it, such as all that end in .itp"
+        raise FormatError(located(name_of(source), None, cause))
     held = io.BytesIO(read_bytes(source))
     held.name = name_of(source)
     return held
@@ -93,7 +97,9 @@ def _rereadable(source: Any) -> Source:
 
 def _is_tpr(source: Source) -> bool:
     start = read_bytes(source, _TPR_MAGIC_SIZE)
-    return len(start) == _TPR_MAGIC_SIZE and starts_like_tpr(start)
+    if len(start) == _TPR_MAGIC_SIZE and starts_like_tpr(start):
+        return True
+    return split_extension(source)[1] == ".tpr" and not peek_text(source)  # a damaged one
 
 
 def _libraries(

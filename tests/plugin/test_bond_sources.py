@@ -128,6 +128,9 @@ def test_missing_includes_can_be_skipped(toppar):
         (["z.itp", "other.itp"], FormatError, r"a\.gro, atom 2: .*'C2'.*'CX'"),
         (["z.itp", "m.itp", "ring.itp"], FormatError, r"'M' of m\.itp and 'M' of ring\.itp"),
         (["z.itp", "absent.itp"], FileNotFoundError, "absent"),
+        (".", FormatError, "is a folder"),
+        ("damaged.itp", FormatError, "NUL character"),
+        ("damaged.tpr", FormatError, "TPR"),
         ([], ValueError, "empty list"),
         (True, TypeError, "bonds="),
         ([(0, 1)], TypeError, "add_bonds"),
@@ -135,6 +138,8 @@ def test_missing_includes_can_be_skipped(toppar):
 )
 def test_after_an_error_the_universe_is_as_it_was(toppar, given, error, message):
     Path("other.itp").write_text(MOLECULE.replace("C2", "CX"))
+    for name in ("damaged.itp", "damaged.tpr"):
+        Path(name).write_text(MOLECULE + "\0")
     Path("ring.itp").write_text("#define RING\n" + MOLECULE)
     universe = opened("a.gro", io.StringIO("2 3\n"))
     with pytest.raises(error, match=message):
@@ -152,6 +157,8 @@ def test_a_gro_file_has_room_for_five_letters(toppar):
     with pytest.warns(UserWarning, match="called 'MOL'"):
         add_bonds_file(universe := mda.Universe("a.gro"), ["m.itp", "z.itp"])
     assert not len(universe.bonds)
+    with pytest.warns(UserWarning, match=r"a\.gro: .*called 'MOL'"):
+        assert not len(opened("a.gro", ["m.itp", "z.itp"]).bonds)
 
 
 def test_the_command_makes_a_bonds_file(toppar, cli):

@@ -26,7 +26,8 @@ def sections_in(text: str) -> set[str]:
 
 def is_topology_or_part(source: Source) -> bool:
     """Tell a TOP or any ITP, even one of only macros, from a file of atom numbers."""
-    text = peek_text(source)
+    if not (text := peek_text(source)):  # damaged or empty: let the right reader say so
+        return split_extension(source)[1] in (".itp", ".top")
     if sections_in(text):
         return True
     return not _NUMBER_FIRST.search(text) and bool(_COMMENT_OR_DIRECTIVE.search(text))

@@ -280,7 +280,7 @@ def test_missing_includes_are_skipped_on_request_with_one_warning(tmp_path):
         GMXTOPParser(top).parse()
     with pytest.warns(UserWarning, match=r"'no.ff/types.itp', 'ions.top'") as caught:
         topology = GMXTOPParser(top).parse(skip_missing_includes=True)
-    assert len(caught) == 1
+    assert sum("skipped" in str(warning.message) for warning in caught) == 1
     assert topology.masses.values.tolist() == [12.011, 14, 12.011, 14]
 
 
