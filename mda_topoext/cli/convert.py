@@ -157,14 +157,14 @@ def _writer(output: str, file_format: str) -> Any:
         return None
     try:
         writer = get_writer_for(output, format=file_format)
+        is_text = issubclass(writer, TopologyWriter) or names_atoms(file_format)
     except (TypeError, ValueError):
         cause = (
             f"there is no writer for the format {quoted(file_format)}; use an extension such as "
-            ".bnd, .in, .psf, .gro or .pdb, or name the format with --to"
+            ".bnd, .in, .top, .psf, .gro or .pdb, or name the format with --to"
         )
         raise FormatError(located(output, None, cause)) from None
-    is_compressed = output.lower().endswith((".gz", ".bz2"))
-    if is_compressed and not (issubclass(writer, TopologyWriter) or names_atoms(file_format)):
+    if output.lower().endswith((".gz", ".bz2")) and not is_text:
         cause = f"{file_format} cannot be compressed; leave out the last extension"
         raise FormatError(located(output, None, cause))
     return writer

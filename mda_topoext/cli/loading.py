@@ -44,9 +44,6 @@ class _BondsOptional(_StructureParser):
     @staticmethod
     def without_bonds(source: Source, topology: Topology, cause: str) -> None:
         if hasattr(topology, "bonds"):
-            if len(topology.bonds):
-                remark = f"{cause}, so its bonds are left out"
-                warnings.warn(located(name_of(source), None, remark), stacklevel=2)
             topology.del_TopologyAttr(topology.bonds)
 
 
@@ -61,7 +58,8 @@ def parser_for(path: str, topology_format: str | None) -> Any:
         if topology_format is None:
             cause = "neither its name nor its content tells the format; give it with --from"
         raise FormatError(located(path, None, cause))
-    if not issubclass(parser, SystemParser):
+    is_our_structure = topology_format is None and coordinates_format(path)
+    if not (is_our_structure or issubclass(parser, SystemParser)):
         refuse_endless(path)
     return parser
 
@@ -128,7 +126,8 @@ def own_error(error: BaseException | None) -> FormatError | None:
 
 def _check_coordinates(path: str) -> None:
     _check_readable(path)
-    refuse_endless(path)
+    if not coordinates_format(path):
+        refuse_endless(path)
     try:
         reader = get_reader_for(path)
     except (ValueError, TypeError):

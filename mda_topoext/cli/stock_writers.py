@@ -5,8 +5,8 @@ from __future__ import annotations
 import io
 import os
 import warnings
-from collections.abc import Iterable
-from contextlib import redirect_stderr
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, redirect_stderr
 from functools import partial
 from typing import Any
 
@@ -18,8 +18,8 @@ from MDAnalysis.topology.MinimalParser import MinimalParser
 
 from ..errors import FormatError, located, quoted, without_controls
 from ..files.writing import drafts_for, replacing, write_bytes
+from ..formats.pdb import FIRST_LONG_SERIAL
 from ..model.system import Labels
-from ..plugin.formats.bonds import PDB_NUMBERS_WRAP_AT
 from ..plugin.internals.registry import get_parser_for, get_reader_for
 from ..plugin.internals.string_attributes import labels_of
 from .pdb_chains import chain_letters, with_chains
@@ -49,7 +49,7 @@ def write_structure(
     """Write the current frame. This changes the names in the Universe that cannot be written."""
     _clean_names(atoms.universe, output)
     is_pdb, options = issubclass(writer, PDBWriter), {}
-    if is_pdb and len(atoms) >= PDB_NUMBERS_WRAP_AT and hasattr(type(atoms), "bonds"):
+    if is_pdb and len(atoms) >= FIRST_LONG_SERIAL and hasattr(type(atoms), "bonds"):
         options = {"bonds": None}  # they would be read back as bonds of other atoms
         remark = (
             "from 100,000 atoms on, CONECT records cannot tell atoms apart, so the bonds are left "
@@ -67,12 +67,23 @@ def write_structure(
 
 
 def _drafted(atoms: AtomGroup, output: str, file_format: str, **options: Any) -> str:
-    with drafts_for(output) as folder:
+    with drafts_for(output) as folder, _blaming(output):
         # Some writers rename a file that lacks their extension.
         draft = os.path.join(folder, f"draft.{file_format.lower()}")
         atoms.write(draft, file_format=file_format, **options)
         with open(draft, newline="") as file:
             return file.read().replace("\r\n", "\n")
+
+
+@contextmanager
+def _blaming(output: str) -> Iterator[None]:
+    """Name the file where a writer refuses the atoms; each has its own kind of error."""
+    try:
+        yield
+    except (FormatError, OSError, MemoryError):
+        raise
+    except Exception as error:
+        raise FormatError(located(output, None, f"it cannot be written ({error})")) from None
 
 
 def _clean_names(universe: Universe, output: str) -> None:
@@ -102,7 +113,7 @@ def write_frames(
     options = {}
     if issubclass(writer, DCDWriter) and (dt := atoms.universe.trajectory.dt) > 0:
         options["dt"] = dt  # the format has one time step, and none per frame
-    with replacing(output) as draft:
+    with replacing(output) as draft, _blaming(output):
         n_frames = 0
         with writer(draft, n_atoms=len(atoms), **options) as trajectory:
             for _ in frames:

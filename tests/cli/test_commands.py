@@ -166,6 +166,7 @@ def test_convert_replaces_only_with_force(cli):
         (["convert", "run.tpr", "nowhere/a.gro"], "nowhere/a.gro"),
         (["convert", "run.tpr", "nowhere/a.xtc"], "nowhere/a.xtc: No such file"),
         (["convert", "run.tpr", "a.xtc.gz"], "XTC cannot be compressed"),
+        (["convert", "run.tpr", "a.data"], "a.data: it cannot be written (LAMMPS"),
         (["convert", "topol.top", "a.gro"], "--coordinates"),
         (["convert", "run.tpr", "a.gro", "--select", "nonsense"], "--select 'nonsense'"),
         (["convert", "run.tpr", "a.gro", "--select", "name X"], "matches no atom"),

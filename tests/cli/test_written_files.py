@@ -36,7 +36,7 @@ def room_for(size):
 @pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
 @pytest.mark.parametrize(
     "kind",
-    "xtc trr dcd lammps ncdf trz coor gro pdb pqr pdbqt crd xyz fhiaims ndx psf bnd in "  # noqa: SIM905
+    "xtc trr dcd lammps ncdf trz coor gro pdb pqr pdbqt crd xyz fhiaims ndx psf bnd in top "  # noqa: SIM905
     "gro.gz psf.bz2".split(),
 )
 def test_a_full_disk_leaves_the_old_file(cli, kind):
@@ -154,6 +154,14 @@ def test_chains_keep_their_letters_in_a_selection_and_from_a_pdb(cli):
     cli("convert", "a.top", "a.pdb", "--coordinates", "a.gro", "--select", "index 30 to 46")
     cli("convert", "a.pdb", "b.pdb")
     assert chain_column("a.pdb") == chain_column("b.pdb") == "C" * 15 + "  "
+
+
+def test_split_chains_keeps_its_own_letters(cli):
+    write_molecules([(2, 2), (1, 1)])
+    top = Path("a.top")
+    top.write_text(top.read_text().replace("2 C 1 M", "2 C 2 M"))  # two residues
+    cli("convert", "a.top", "a.pdb", "--coordinates", "a.gro", "--split-chains")
+    assert chain_column("a.pdb") == "AABB "
 
 
 def longest_bond(universe):
