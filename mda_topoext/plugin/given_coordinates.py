@@ -15,7 +15,8 @@ from MDAnalysis.core.topology import Topology
 from ..errors import located, quoted
 from ..files.sources import Source, is_stream, name_of, split_extension
 from ..formats.atom_names import NAME_WIDTHS, read_atom_names
-from ..model.system import Ints, Labels
+from ..model.matching.spelling import Spelling, or_rotated
+from ..model.system import Labels
 from .internals import universe_call
 from .internals.registry import get_reader_for, is_stock
 from .internals.string_attributes import labels_in
@@ -86,7 +87,8 @@ class GivenCoordinates:
         if self.names is None or self.layout is None:
             return None
         own = labels_in(topology.names)
-        differing = _differing(own, self.names, NAME_WIDTHS[self.layout])
+        spelling = Spelling(self.names, [own], NAME_WIDTHS[self.layout], or_rotated)
+        differing = np.flatnonzero(spelling.written != spelling.of(own))
         if not len(differing):
             return None
         first = differing[0]
@@ -128,14 +130,3 @@ def names_problem(universe: Universe, coordinates: Source) -> str | None:
 def _has_atom_names(topology: Topology) -> bool:
     origin = topology.origin if isinstance(topology, SystemTopology) else None
     return hasattr(topology, "names") and (origin is None or origin.has_atom_names)
-
-
-def _differing(first: Labels, second: Labels, width: int) -> Ints:
-    """Compare as far as a format has room, and take PDB's "1HD2" and "HD21" for one name."""
-
-    def spelling(name: str) -> str:
-        name = name.strip()[:width]
-        return name[1:] + name[0] if name[:1].isdigit() else name
-
-    codes = Labels.of(map(spelling, first.words + second.words)).codes
-    return np.flatnonzero(codes[first.codes] != codes[len(first.words) :][second.codes])

@@ -49,7 +49,17 @@ def test_a_long_trajectory_is_not_read(monkeypatch, write, layout):
     assert limits == [2**20]
 
 
-@pytest.mark.parametrize("text", ["", "title", "title\nmany\n", "title\n3\nshort\n", "t\n0\n"])
+@pytest.mark.parametrize("text", ["title", "title\nmany\n", "title\n3\nshort\n", "t\n0\n"])
 @pytest.mark.parametrize("layout", ["GRO", "PDB"])
 def test_another_layout_has_no_names(text, layout):
     assert read(text.encode(), layout) is None
+
+
+def test_a_bare_end_between_atoms_leaves_the_frame_in_doubt():
+    chain = "ATOM      1  CA  ALA\nEND\n"
+    assert read(chain.encode(), "PDB") == ["CA"]
+    assert read(chain.encode() * 2, "PDB") is None
+
+
+def test_words_after_the_count():
+    assert read(gro(["A", "B"]).replace("\n2\n", "\n 2 atoms\n").encode(), "GRO") == ["A", "B"]

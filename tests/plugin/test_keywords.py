@@ -69,7 +69,8 @@ def test_nor_for_a_keyword_of_another_package_s_reader(example, monkeypatch):
 @pytest.mark.parametrize("parser", [TPRParser, GMXTOPParser, CGTOPParser, BONDSParser])
 def test_every_keyword_of_ours_is_listed(parser):
     for method in (parser.parse, getattr(parser, "_read_system", parser.parse)):
-        assert set(inspect.signature(method).parameters) - {"self", "kwargs", "include_dir"} <= set(OUR_KEYWORDS)
+        names = set(inspect.signature(method).parameters)
+        assert names <= {"self", "kwargs", "include_dir", *OUR_KEYWORDS}
 
 
 @pytest.mark.parametrize(("path", "options"), [*CALLS, ("system.bnd", {})])

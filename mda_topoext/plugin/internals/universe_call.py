@@ -98,10 +98,6 @@ def release_streams(name: str, value: Any) -> None:
     argument("kwargs")[name] = keywords_of(argument("self"))[name] = kept
 
 
-def release_bonds_stream(bonds: Any) -> None:
-    release_streams("bonds", bonds)
-
-
 def same_file(first: Any, second: Any) -> bool:
     first, second = (_unwrapped(each) for each in (first, second))
     if all(isinstance(x, str | os.PathLike) and not is_stream(x) for x in (first, second)):
