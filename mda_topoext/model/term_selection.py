@@ -5,9 +5,11 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
+from .elastic import elastic_bonds, elastic_bonds_between
 from .graph import joining_links
-from .system import System, Terms
+from .system import MoleculeType, System, Terms
 
 
 def select_terms(
@@ -19,25 +21,23 @@ def select_terms(
     elastic_network: bool = True,
 ) -> System:
     """Return the system with the bonds, angles and dihedrals that the options ask for."""
-    if not elastic_network:
-        raise NotImplementedError("elastic_network=False")
 
-    def selected(terms: Terms, n_atoms: int) -> Terms:
-        bonds = terms.bonds
+    def selected(terms: Terms, n_atoms: int, unwanted: NDArray[np.bool_] | None) -> Terms:
         if chemical_bonds_only and terms.chemical is not None:
-            bonds = bonds[terms.chemical]
+            unwanted = ~terms.chemical if unwanted is None else unwanted | ~terms.chemical
+        bonds = terms.bonds if unwanted is None else terms.bonds[~unwanted]
         if virtual_site_bonds:
             links = np.concatenate([terms.virtual_sites, terms.shells])
             bonds = np.concatenate([bonds, joining_links(bonds, links, n_atoms)])
         return replace(terms, bonds=bonds, chemical=None, springs=None)
 
-    return replace(
-        system,
-        molecule_types=tuple(
-            replace(molecule, terms=selected(molecule.terms, molecule.n_atoms))
-            for molecule in system.molecule_types
-        ),
-        intermolecular=selected(system.intermolecular, system.n_atoms)
-        if intermolecular
-        else Terms(),
-    )
+    def with_selected(molecule: MoleculeType) -> MoleculeType:
+        unwanted = None if elastic_network else elastic_bonds(molecule)
+        return replace(molecule, terms=selected(molecule.terms, molecule.n_atoms, unwanted))
+
+    between = Terms()
+    if intermolecular:
+        unwanted = None if elastic_network else elastic_bonds_between(system)
+        between = selected(system.intermolecular, system.n_atoms, unwanted)
+    molecule_types = tuple(map(with_selected, system.molecule_types))
+    return replace(system, molecule_types=molecule_types, intermolecular=between)
