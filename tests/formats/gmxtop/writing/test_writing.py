@@ -354,3 +354,14 @@ def test_convert(example, cli):
     original = rows((example / "topol.top").read_text(), "molecules")
     wanted = [row for row in original if row[0] != "SOL"]
     assert rows((example / "out.top").read_text(), "molecules") == wanted
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("tests/data/written/*/topol.top")))
+def test_what_a_release_wrote_of_the_example_opens_whole(path):
+    stored, original = mda.Universe(path), mda.Universe(FOLDER / "run.tpr")
+    for name in ("names", "types", "resnames", "moltypes"):
+        assert_array_equal(getattr(stored.atoms, name), getattr(original.atoms, name), name)
+    for name in ("charges", "masses"):
+        assert_allclose(getattr(stored.atoms, name), getattr(original.atoms, name), 1e-6)
+    for kind in ("bonds", "angles", "dihedrals"):
+        assert_array_equal(getattr(stored, kind).indices, getattr(original, kind).indices, kind)
