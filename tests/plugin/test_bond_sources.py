@@ -77,6 +77,16 @@ def test_the_options_for_terms_apply(source, options):
     assert pairs(universe) == expected
 
 
+def test_the_elastic_network_can_be_left_out(toppar):
+    beads = "".join(f"{i} P {i} ALA BB {i}\n" for i in (1, 2, 3))
+    bonds = "1 2 1 0.35 4000\n2 3 1 0.35 4000\n1 3 1 0.65 700\n"
+    Path("p.itp").write_text(f"[ moleculetype ]\nP 1\n[ atoms ]\n{beads}[ bonds ]\n{bonds}")
+    lines = "".join(f"    {i}ALA     BB    {i}   0.000   0.000   0.000\n" for i in (1, 2, 3))
+    Path("p.gro").write_text(f"\n3\n{lines}1 1 1\n")
+    assert pairs(opened("p.gro", "p.itp")) == {(0, 1), (1, 2), (0, 2)}
+    assert pairs(opened("p.gro", "p.itp", elastic_network=False)) == {(0, 1), (1, 2)}
+
+
 @pytest.mark.parametrize("names", ["m z", "z posre m", "m m z z"])
 def test_the_force_field_s_macros_hold_in_any_order(toppar, names):
     files = [f"{name}.itp" for name in names.split()]

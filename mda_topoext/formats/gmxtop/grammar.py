@@ -67,6 +67,17 @@ def section_name(after_bracket: str) -> str:
     return SECTION_BY_KEY.get(section_key(written), written)
 
 
+def leading_numbers(words: Iterable[str]) -> list[float]:
+    """Read parameters as grompp does: of ``500*1.0`` it takes the 500, and stops there."""
+    numbers = []
+    for word in words:
+        if found := NUMBER.match(word):
+            numbers.append(float(found[0]))
+        if not found or found.end() < len(word):
+            break
+    return numbers
+
+
 def n_listed_atoms(section: str) -> int:
     """Return how many atoms come before the function number in a section of interactions."""
     return 1 if section in ("settles", "virtual_sitesn") else INTERACTIONS[section][1].n_atoms

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import takewhile
 
 from .atomtypes import AtomTypes
-from .grammar import NUMBER
+from .grammar import leading_numbers
 from .passages import Rows
 
 _N_PARAMETERS = 4  # per state
@@ -48,4 +47,4 @@ def own_parameters_are_zero(bond: str) -> bool | None:
 
 
 def _parameters(words: list[str]) -> list[float]:
-    return [float(word) for word in takewhile(NUMBER.fullmatch, words[3:])]
+    return leading_numbers(words[3:])

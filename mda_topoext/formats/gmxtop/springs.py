@@ -5,13 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import takewhile
 
 import numpy as np
 
 from ...model.system import Floats, Ints, Labels
 from ..interactions import Function, Kind
-from .grammar import INTEGER, INTERACTIONS, NUMBER
+from .grammar import INTEGER, INTERACTIONS, leading_numbers
 from .passages import data_lines
 
 _UNKNOWN = (math.nan, math.nan)
@@ -93,7 +92,7 @@ def _spring(function: Function, words: list[str]) -> tuple[float, float]:
     if function.name not in _SPRINGS:
         return _UNKNOWN
     size, spring = _SPRINGS[function.name]
-    numbers = list(map(float, takewhile(NUMBER.fullmatch, words)))
+    numbers = leading_numbers(words)
     if len(numbers) < size:
         return _UNKNOWN
     state_a, state_b = numbers[:size], numbers[size : 2 * size]

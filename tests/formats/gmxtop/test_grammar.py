@@ -166,6 +166,11 @@ def test_macros_are_limited_over_the_whole_topology():
         read(with_line(14, f"#define BIG {'x' * 500_000}\n{uses}"))
 
 
+def test_a_restraint_s_last_parameter_counts_as_far_as_it_is_a_number():
+    (molecule,) = read(with_line(12, "1 2 10 0 0 0 500*1.0\n2 3 10 0 0 0 0*5")).molecule_types
+    assert molecule.terms.bonds.tolist() == [[0, 1]]
+
+
 def test_the_title_is_the_last_line_of_its_section():
     assert read(with_line(14, "first\n  Protein in  water ; why")).title == "Protein in  water"
 

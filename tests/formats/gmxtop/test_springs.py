@@ -19,7 +19,7 @@ OH CT 1 0.5 1
 OH CT 1 0.14 3e5
 [ constrainttypes ]
 CT CT 1 0.15
-#define RUBBER 0.9 500
+#define RUBBER 500
 [ moleculetype ]
 M 1
 [ atoms ]
@@ -34,7 +34,7 @@ M 1
 5 6 2 0.2 ; dropped, since 6 is a virtual site
 4 5 2 0.3
 [ bonds ]
-1 5 6 RUBBER
+1 5 6 0.9 RUBBER*0.5 1 2
 2 3 1
 ; a comment
 1 3 2 0.1 1e6
