@@ -21,7 +21,7 @@ from .plugin.parameters import parameters
 
 _ask_hints_first("TPR", "CGTOP", "GMXTOP")
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "ITP",

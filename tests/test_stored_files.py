@@ -7,13 +7,16 @@ from mda_topoext import ITP
 
 from .support import ROOT, pairs
 
-pytestmark = pytest.mark.parametrize(
-    "folder", sorted((ROOT / "tests" / "data" / "written").iterdir()), ids=lambda path: path.name
-)
+WRITTEN = ROOT / "tests" / "data" / "written"
 
 # One octanol, one water and one sodium of the packaged example.
 BONDS = {(i, i + 1) for i in range(9)} | {(10, 11), (10, 12)}
 TYPES = ["H", "OA", *["CH2"] * 7, "CH3", "OW", "H", "H", "Na"]
+
+
+@pytest.fixture(params=sorted(path.name for path in WRITTEN.iterdir()))
+def folder(request):
+    return WRITTEN / request.param
 
 
 def test_bonds(folder):
@@ -32,3 +35,16 @@ def test_itp(folder):
     assert list(molecule.atoms.data.atomtype) == TYPES[:10]
     assert list(molecule.atoms.data.charge[:3]) == [0.5, -0.7, 0.265]
     assert (len(molecule.bonds), len(molecule.position_restraints)) == (9, 1)
+
+
+def test_psf(folder):
+    u = mda.Universe(str(folder / "part.psf"))
+    assert (list(u.atoms.types), pairs(u), len(u.angles), len(u.dihedrals)) == (TYPES, BONDS, 8, 7)
+    assert list(u.residues.resids) == [1, 21, 171]
+
+
+@pytest.mark.parametrize("path", sorted(WRITTEN.glob("*/topol.top")), ids=lambda p: p.parent.name)
+def test_top(path):
+    u = mda.Universe(str(path))
+    assert (len(u.atoms), len(u.bonds), len(u.angles), len(u.dihedrals)) == (654, 480, 160, 140)
+    assert list(u.residues[[0, 20, 170]].atoms.types) == TYPES
