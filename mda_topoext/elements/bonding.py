@@ -21,6 +21,7 @@ _MOST_STRETCH = 0.45
 _SHORTEST_BOND = 0.8
 #: The bonds among C, N, O and H stay below this, and those between beads do not.
 _LONGEST_LIGHT_BOND = 1.7
+_LONGEST_BOND_TO_HYDROGEN = 1.13
 #: Two hydrogens on one carbon are closer than this.
 _NEIGHBOURS = 1.85
 #: Below this, no metal is bonded to a heavy atom, nor sulfur to carbon.
@@ -49,6 +50,8 @@ class Site(NamedTuple):
     is_tight: bool = False
     #: It has a bond that is too short for its element.
     is_cramped: bool = False
+    #: It has one bond, as short as only a hydrogen's is.
+    is_like_hydrogen: bool = False
     #: It has three bonds or more.
     is_branched: bool = False
     #: The next atom of its residue lies as near as only atoms do, whatever the bonds say.
@@ -80,6 +83,7 @@ def survey(bonding: Bonding, places: Ints, resindices: Ints, elements: Sequence[
             ~is_held & (count(is_real) > 0),
             is_held & (count(lengths > _LONGEST_LIGHT_BOND) == 0),
             count(is_real & _is_cramped(lengths, radii)) > 0,
+            (degrees == 1) & (count(is_real & (lengths < _LONGEST_BOND_TO_HYDROGEN)) > 0),
             degrees > 2,
             _is_packed(atoms, resindices, bonding.measure),
         ]

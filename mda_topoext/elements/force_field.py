@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model.system import Labels, MoleculeType, System
-from .masses import LIGHTEST_ATOM, by_mass
+from .masses import LIGHTEST_ATOM, by_mass, overlaid
 from .system import guess
 
 
@@ -55,7 +55,7 @@ def _find(kind: MoleculeType, is_blank: NDArray[np.bool_], table: Mapping[str, f
     # Among beads, a mass fits an element only by chance.
     if n_found + np.count_nonzero(_has_number(kind)) <= np.count_nonzero(is_blank) - n_found:
         return nothing
-    return Labels(np.where(is_blank, found.codes, len(found.words)), (*found.words, ""))
+    return overlaid(nothing, found, is_blank)
 
 
 def _atoms_in_molecules(system: System, found: Sequence[Labels]) -> int:

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import cache
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..model.arrays import unique_terms
 from ..model.system import Floats, Ints, Labels
 from .names import SYMBOLS, parse, words
+from .result import Guess
 
 #: Shells and Drude particles are lighter than this, and every atom is heavier.
 LIGHTEST_ATOM = 0.9
@@ -30,7 +32,6 @@ def by_mass(
     """
     restored, is_on_heavy_atom = _undo_repartitioning(masses, bonds, table["H"])
 
-    @cache
     def choose(name: str, guessed: str, mass: float, own: float, may_be_hydrogen: bool) -> str:
         if LIGHTEST_ATOM < mass < _HEAVIEST_HYDROGEN and (may_be_hydrogen or guessed == "H"):
             return "H"
@@ -47,15 +48,37 @@ def by_mass(
                 return min(fits)[1]
         return ""
 
+    kinds = np.zeros(len(masses), dtype=np.intp)
+    for column in (names.codes, named.codes, masses, restored, is_on_heavy_atom):
+        values, codes = np.unique(column, return_inverse=True)
+        keys = kinds * len(values) + codes
+        _, examples, kinds = np.unique(keys, return_index=True, return_inverse=True)
     columns = names.strings(), named.strings(), masses, restored, is_on_heavy_atom
-    return Labels.of(map(choose, *(column.tolist() for column in columns)))
+    return Labels.of(map(choose, *(column[examples].tolist() for column in columns))).take(kinds)
+
+
+def weigh(
+    guess: Guess, names: Labels, masses: Floats, bonds: Ints, table: Mapping[str, float]
+) -> Guess:
+    """Let the masses overrule a guess from names, except for its beads."""
+    found = by_mass(names, guess.elements, np.nan_to_num(masses), bonds, table)
+    is_found = found.is_filled() & ~guess.is_bead
+    concerns = tuple(each for each in guess.concerns if not is_found[each.indices].all())
+    return replace(guess, elements=overlaid(guess.elements, found, is_found), concerns=concerns)
+
+
+def overlaid(labels: Labels, others: Labels, where: NDArray[np.bool_]) -> Labels:
+    """Return `others` at the marked places, and `labels` elsewhere."""
+    codes = np.where(where, others.codes + len(labels.words), labels.codes)
+    return Labels(codes, labels.words + others.words)
 
 
 def _undo_repartitioning(
     masses: Floats, bonds: Ints, hydrogen: float
 ) -> tuple[Floats, NDArray[np.bool_]]:
     """Give heavy atoms back what their hydrogens and shells took. Mark those light particles."""
-    both_ways = np.unique(np.concatenate([bonds, bonds[:, ::-1]]), axis=0)
+    bonds = unique_terms(bonds)
+    both_ways = np.concatenate([bonds, bonds[:, ::-1]])
     is_light = masses < _HEAVIEST_HYDROGEN
     # A carbon that has fed three hydrogens of mass 4 is lighter than they are.
     n_partners = np.bincount(both_ways[:, 0], minlength=len(masses))

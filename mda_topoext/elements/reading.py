@@ -117,7 +117,7 @@ def read_bonds(reading: Reading, sites: Mapping[Name, Site], among_atoms: bool) 
 
 def _lie_far_apart(sites: list[Site]) -> bool:
     # Bonds that belong to another system are long too, but the atoms stay close to one another.
-    if sum(site.is_packed for site in sites) > _SHARE_PACKED_IN_ATOMS * len(sites):
+    if sum(site.is_packed for site in sites) > _SHARE_PACKED_IN_ATOMS * (len(sites) - 1):
         return False
     return sum(site.is_stretched for site in sites) > sum(site.is_held for site in sites)
 
@@ -129,8 +129,8 @@ def _lie_close(sites: list[Site]) -> bool:
 def _lighter(name: Name, verdict: Verdict, site: Site, were_beads: bool) -> Verdict:
     """Take a light element from the name, where the bonds are too short for the one it spells."""
     letter = next((each for each in name.stem[:2] if each in ORGANIC), "")
-    if name.stem == "SC":  # a side chain's carbon
-        letter = "C"
+    if name.stem == "SC" and (site.is_cramped or site.is_like_hydrogen):  # "side chain"
+        return Verdict("H") if site.is_like_hydrogen else Verdict("C").unless("N or O")
     if letter == verdict.element:
         return verdict
     if verdict.doubt and site.is_tight and verdict.element not in ORGANIC:
@@ -139,7 +139,7 @@ def _lighter(name: Name, verdict: Verdict, site: Site, were_beads: bool) -> Verd
         if were_beads and beads.is_typical(name):
             return Verdict("C").unless("another element")
     if site.is_cramped and letter and verdict.element:
-        if name.stem == "SC" or verdict.element.upper() in RARE:
+        if verdict.element.upper() in RARE:
             return Verdict(letter)
         if verdict.doubt or (verdict.element in _HALOGENS and site.is_branched):
             return Verdict(letter).unless(verdict.element)

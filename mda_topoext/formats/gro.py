@@ -63,6 +63,9 @@ def _find_frames(text: Text) -> list[Place]:
         if n_lines < place.n_atoms:
             where = f"after {n_lines} of its {place.n_atoms} atoms"
             place.fault = _truncated(text, number - 2, where)
+        elif n_lines > _LOOK_AHEAD and stop - start < n_lines * _COORDINATES_START:
+            cause = f"the {n_lines} lines that this count announces are too short to be atoms"
+            raise FormatError(located(text.name, place.first_line - 1, cause))
         box, offset = text.line_at(stop)
         place.box = box, number - 1
         places.append(place)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from .. import elements
 from ..elements import Guess
+from ..elements.masses import overlaid
 from ..errors import located, quoted
 from ..model.subset import Picks
 from ..model.system import Ints, Labels
@@ -62,9 +63,7 @@ def _given_elements(topology: Topology) -> Labels:
 
 
 def _set_elements(topology: Topology, guessed: Labels, where: NDArray[np.bool_]) -> None:
-    given = _given_elements(topology)
-    codes = np.where(where, guessed.codes + len(given.words), given.codes)
-    merged = Labels(codes, given.words + guessed.words)
+    merged = overlaid(_given_elements(topology), guessed, where)
     replace_attr(topology, string_attr(attrs.Elements, merged, guessed=True))
 
 
@@ -85,7 +84,11 @@ def _fill_in_elements(
     # A file with masses holds a force field, and there a blank means a bead or a virtual site.
     if is_given.all() or (has_masses and is_given.any()):
         return
-    guess = guess_for(topology, bonding_in(topology, measure))
+    bonding = bonding_in(topology, measure)
+    guess = guess_for(topology, bonding)
+    if has_masses and bonding:
+        names, masses = labels_in(topology.names), topology.masses.values
+        guess = elements.weigh(guess, names, masses, bonding.bonds, MASSES)
     _adopt(topology, guess, ~is_given, filename)
     if with_masses and not has_masses:
         masses = guessed_masses(guess)

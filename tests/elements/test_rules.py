@@ -61,6 +61,9 @@ def doubted(result):
         ("BF4: B F1 F2 F3 F4", "B F F F F"),
         ("VO4: V O1 O2 O3 O4", "V O O O O"),
         (": C H O Ca Na Hg Co", "C H O Ca Na Hg Co"),
+        ("TFO: CF SB FB1 FB2 FB3 OB1", "C S F F F O"),
+        ("CF3: Cf F1 F2 F3", "C F F F"),
+        ("NO2: NB OA1 OA2", "N O O"),
         # Prefixes
         ("NADH: AP AO1P AC5* AC4* AH61 NP NC5* NC4* NN1 NH71", "P O C C H P C C N H"),
         ("FMN: FC9A FN10 FC2 FO2 FH3 FPH", "C N C O H P"),
@@ -69,6 +72,7 @@ def doubted(result):
         ("MeOH: Me1 O2 H3", "C O H"),
         # Sites without mass, and deuterium
         ("SOL: OW HW1 HW2 MW", "O H H -"),
+        ("SOL: OW HW1 HW2 COM", "O H H -"),
         ("WAT: O H1 H2 EPW", "O H H -"),
         ("HOH: O H1 H2 M1 M2", "O H H - -"),
         ("SWM4: OH2 DOH2 OM H1 H2", "O - - H H"),
@@ -121,6 +125,7 @@ def test_sure_guesses(residue, expected):
         ("F2F: N CA C CE1 FE1", "N C C C F", "FE1"),
         ("LIG: C1 H1 X1", "C H -", "X1"),
         ("LIG: C1 H1 V1", "C H -", "V1"),
+        ("SURF: Al Si XY", "Al Si -", "XY"),
         ("UNK: CA", "C", "CA"),
         ("SYS: OW HW1 HW2 C1 NA", "O H H C Na", "NA"),
         ("ION: NA", "*", "NA"),

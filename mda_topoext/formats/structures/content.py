@@ -93,8 +93,9 @@ class Frames:
     def __getitem__(self, index: int) -> Snapshot:
         if index == 0:
             return self.first
+        place = self.places[index]
         assert self._text
-        return self._read(self._text, self.places[index])
+        return self._read(self._text, place)
 
 
 def unequal_frames(text: Text, places: Sequence[Place], number: int) -> str:

@@ -129,8 +129,14 @@ class _Fields:
         # A new chain of a few residues shows neither.
         shows_decimal |= self.is_decimal & (self.decimal == 1)
         is_hex, is_decimal = (np.bincount(series, each) > 0 for each in (shows_hex, shows_decimal))
-        last_clear = np.maximum.accumulate(np.where(is_hex | is_decimal, range(len(is_hex)), -1))
-        return np.r_[is_hex, False][last_clear][series] & fits
+        is_hex, is_clear = is_hex[series], (is_hex | is_decimal)[series]
+        # The rest count as the clear field before them does, or after a fall as the next one.
+        rises = np.cumsum(np.diff(values, prepend=values[0]) < 0)
+        rows, last = np.arange(len(values)), len(values) - 1
+        before = np.maximum.accumulate(np.where(is_clear, rows, 0))
+        after = np.minimum.accumulate(np.where(is_clear, rows, last)[::-1])[::-1]
+        model = np.where(is_clear[before] & (rises[before] == rises), before, after)
+        return is_hex[model] & (rises[model] == rises) & fits
 
 
 def count_on(resids: Ints, is_known: Mask, names: Labels, resnames: Labels) -> Ints:

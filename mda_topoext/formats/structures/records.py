@@ -12,17 +12,18 @@ import numpy as np
 from ...errors import FormatError, located, quoted
 from ...model.system import Floats, Labels
 from .content import Place
-from .numbers import NUMBER, POINT, SPACE, Mask, is_digit
+from .numbers import NUMBER, POINT, SPACE, Mask, is_digit, is_letter
 from .spans import Spans
 from .text import Text
 
 _TIME = re.compile(rf"(?<!\w)t=\s*({NUMBER})")
 _MARKS = (b"END", b"MODEL", b"CRYST1", b"HEADER", b"TITLE", b"COMPND", b"REMARK")
 _END = re.compile(r"END(?![A-Z])")
+_HIDDEN_ATOM = re.compile(r"(ATOM|HETATM)\s*[0-9]", re.IGNORECASE)
 _CELL_COLUMNS = (6, 15, 24, 33, 40, 47, 54)
 _PLACEHOLDER_CELL = (1, 1, 1, 90, 90, 90)
 _DEEPEST_INDENT = 8
-_POINTS_OF_XYZ = [34, 42, 50]
+POINTS_OF_XYZ = [34, 42, 50]
 #: Records that have numbers where an atom has its coordinates, and a comment.
 _LIKE_ATOMS = (b"SIGATM", b"REMARK", b"#")
 
@@ -105,7 +106,10 @@ class Survey:
             start, stop = offset + int(lines.starts[first]), offset + int(lines.stops[last]) + 1
             return Place(start, stop, lines.first_line + first, n_atoms)
 
-        atoms, other_rows = np.flatnonzero(is_atom), np.flatnonzero(~is_atom)
+        atoms, other_rows = (
+            np.flatnonzero(is_atom),
+            np.flatnonzero(~is_atom & (lines.stops > lines.starts)),
+        )
         others = Records(lines.take(other_rows))
         marks = other_rows[others.named(*_MARKS)].tolist()
         for mark, before in zip(
@@ -120,7 +124,12 @@ class Survey:
         self._note_strays(others.lines.take(~others.named(*_LIKE_ATOMS)))
 
     def _note_strays(self, lines: Spans) -> None:
-        is_stray = (lines.table(0, _POINTS_OF_XYZ[-1] + 1)[:, _POINTS_OF_XYZ] == POINT).all(axis=1)
+        table = lines.table(0, POINTS_OF_XYZ[-1] + 1)
+        is_stray = np.asarray((table[:, POINTS_OF_XYZ] == POINT).all(axis=1))
+        is_odd = ~is_letter(table[:, 0]) | (table[:, 0] > ord("Z"))
+        starts = lines.take(is_odd).words(0, 2 * _DEEPEST_INDENT)
+        is_hidden = np.array([bool(_HIDDEN_ATOM.search(word)) for word in starts.words], dtype=bool)
+        is_stray[is_odd] |= is_hidden[starts.codes]
         if is_stray.any():
             cause = "this looks like an atom, but is left out, since {} is neither ATOM nor HETATM"
             self._strays.append(lines.complaint(is_stray, cause, 0, 6))

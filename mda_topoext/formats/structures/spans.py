@@ -99,7 +99,10 @@ class Spans:
 
     def keys(self, start: int = 0, width: int = _KEY_WIDTH) -> NDArray[np.uint64]:
         """Pack up to eight columns into a number, with the first in its lowest byte."""
-        return self.table(start, start + _KEY_WIDTH).view("<u8")[:, 0] & np.uint64(256**width - 1)
+        keys = np.empty(len(self), dtype="<u8")
+        for rows, table in self.tables(start, _KEY_WIDTH):
+            np.bitwise_and(table.view("<u8")[:, 0], np.uint64(256**width - 1), out=keys[rows])
+        return keys
 
     def words(self, start: int = 0, stop: int | None = None) -> Labels:
         """Return the columns without the blanks around them. Each word is listed once."""
@@ -154,7 +157,9 @@ def line_ends(data: Characters) -> Ints:
 def classify(keys: NDArray[Any]) -> tuple[Ints, Ints]:
     """Return a class number per key, and the index of one key of each class."""
     run_starts = np.flatnonzero(changes(keys))
-    runs = keys[run_starts]
+    if 4 * len(run_starts) > len(keys):  # too short to be worth repeating afterwards
+        run_starts = np.arange(len(keys))
+    runs = keys if len(run_starts) == len(keys) else keys[run_starts]
     # A few names make up most of a system, so only the keys that a sample lacks need sorting.
     distinct = np.unique(runs[:: len(runs) // _KEYS_SAMPLED + 1])
     classes = np.searchsorted(distinct, runs)

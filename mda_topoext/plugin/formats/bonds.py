@@ -35,7 +35,6 @@ from ..topology_writer import TopologyWriter, rows_within
 #: Takes the structure (or a place in it), its atoms, and why it gives no bonds.
 WithoutBonds = Callable[[Source, Topology, str], None]
 
-PDB_NUMBERS_WRAP_AT = 100_000
 _BONDS_FILE_ENDINGS = (".bnd", ".bnd.gz", ".bnd.bz2")
 
 

@@ -70,5 +70,7 @@ def open_coordinates(source: Source, **kwargs: Any) -> Any:
     try:
         reader = get_reader_for(source)
     except ValueError:
-        reader = NoPositionsReader
+        return NoPositionsReader(source, **kwargs)
+    if not universe_call.is_topology(source):  # else its parser has looked
+        refuse_endless(source)
     return reader(source, **kwargs)
