@@ -4,20 +4,25 @@ from __future__ import annotations
 
 import argparse
 import json
+import warnings
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from MDAnalysis.topology.MinimalParser import MinimalParser
 
+from ..errors import FormatError, printable
 from ..files.sources import split_extension
 from ..formats.bonds import read_bonds
-from ..formats.tpr import read_header
+from ..formats.tpr import read_header, run_settings
 from ..model.system import TERM_WIDTHS, MoleculeType, System
 from ..model.tiling import TiledRows
+from ..plugin.bond_sources import is_plain_bonds_file
 from ..plugin.formats.bonds import BONDSParser, is_bonds_file
 from ..plugin.system_parser import SystemParser, read_system
 from .arguments import FINE, add_command, add_reading_options, reading_options
 from .loading import open_universe, parser_for
+from .output import show
 
 _HEADER_LABELS = {
     "file": "File",
@@ -27,13 +32,25 @@ _HEADER_LABELS = {
     "tpx_generation": "tpx generation",
     "precision": "Precision",
 }
+_MAIN_SETTINGS = (
+    "integrator dt nsteps tinit nstxout nstxout-compressed nstenergy pbc periodic-molecules "
+    "coulombtype rcoulomb vdwtype rvdw tcoupl pcoupl free-energy"
+)
+# What is shown as well, if it is on
+_SPECIAL_SETTINGS = "annealing simulated-tempering pull awh rotation swapcoords QMMM"
+_DETAILS = {
+    "tcoupl": "tc-grps ref-t tau-t",
+    "pcoupl": "pcoupltype ref-p tau-p",
+    "free-energy": "init-lambda-state init-lambda",
+}
+_OWN_THERMOSTAT = ("sd", "sd2", "bd")
 
 
 def register(commands: Any) -> None:
     parser = add_command(
         commands,
         "info",
-        "show a file's format, molecule types and totals",
+        "show a file's format, molecule types, totals and run settings",
         ["run.tpr", "topol.top -D FLEXIBLE --json"],
     )
     parser.add_argument("file", metavar="FILE")
@@ -49,12 +66,15 @@ def info(arguments: argparse.Namespace) -> int:
     if parser is MinimalParser:  # a trajectory
         name = split_extension(path)[1][1:].upper()
     report: dict[str, Any] = {"file": path, "format": name}
-    show = _show_json if arguments.json else _show_text
+    lines_of = _json_lines if arguments.json else _text_lines
     if name == "TPR":
         report |= _tpr_header(path)
     try:
         if issubclass(parser, SystemParser):
-            report |= _system_summary(read_system(parser(path), **options), options.get("bonds"))
+            system = read_system(parser(path), **options)
+            report |= _system_summary(system)
+            if "bonds" in options:
+                report["totals"]["bonds"] = _count_given_bonds(path, system, options)
         elif parser is BONDSParser and is_bonds_file(path, None) and "bonds" not in options:
             bonds, n_atoms = read_bonds(path, options.get("n_atoms"))
             report["totals"] = {"atoms": n_atoms, "bonds": TiledRows(bonds).count_distinct()}
@@ -62,9 +82,14 @@ def info(arguments: argparse.Namespace) -> int:
             report["totals"] = _universe_totals(path, options)
     except ValueError:
         if name == "TPR":  # the header says which GROMACS can read what we cannot
-            show(report)
+            show(*lines_of(report))
         raise
-    show(report)
+    if name == "TPR":
+        try:
+            report["run_settings"] = dict(run_settings(path))
+        except FormatError as error:
+            warnings.warn(str(error), stacklevel=1)
+    show(*lines_of(report))
     return FINE
 
 
@@ -87,7 +112,7 @@ def _rounded(charge: float | None) -> float | None:
     return None if charge is None else round(charge, 4) + 0.0
 
 
-def _system_summary(system: System, bonds_file: str | None) -> dict[str, Any]:
+def _system_summary(system: System) -> dict[str, Any]:
     kinds = system.molecule_types
     used = [(kind, count) for kind, count in zip(kinds, system.copies(), strict=True) if count]
     charges = [_rounded(_charge(kind)) for kind, _ in used]
@@ -98,8 +123,6 @@ def _system_summary(system: System, bonds_file: str | None) -> dict[str, Any]:
     }
     for name in TERM_WIDTHS:
         totals[name] = TiledRows.of(system, name).count_distinct()
-    if bonds_file is not None:
-        totals["bonds"] = TiledRows(read_bonds(bonds_file, system.n_atoms)[0]).count_distinct()
     rows = [
         {"name": kind.name, "count": count, "atoms": kind.n_atoms, "charge": charge}
         for (kind, count), charge in zip(used, charges, strict=True)
@@ -109,6 +132,12 @@ def _system_summary(system: System, bonds_file: str | None) -> dict[str, Any]:
         counts = [count for _, count in used]
         totals["charge"] = _rounded(float(np.dot(counts, np.array(charges, dtype=float))))
     return {"molecule_types": rows, "totals": totals}
+
+
+def _count_given_bonds(path: str, system: System, options: dict[str, Any]) -> int:
+    if is_plain_bonds_file(options["bonds"]) and "subset" not in options:
+        return TiledRows(read_bonds(options["bonds"], system.n_atoms)[0]).count_distinct()
+    return _universe_totals(path, options)["bonds"]
 
 
 def _universe_totals(path: str, options: dict[str, Any]) -> dict[str, Any]:
@@ -121,23 +150,48 @@ def _universe_totals(path: str, options: dict[str, Any]) -> dict[str, Any]:
     return totals
 
 
-def _show_json(report: dict[str, Any]) -> None:
-    print(json.dumps(report, indent=2))
+def _json_lines(report: dict[str, Any]) -> Iterator[str]:
+    yield from json.dumps(report, indent=2).split("\n")
 
 
-def _show_text(report: dict[str, Any]) -> None:
+def _text_lines(report: dict[str, Any]) -> Iterator[str]:
     for key, label in _HEADER_LABELS.items():
         if key in report:
-            print(f"{label + ':':17}{report[key]}")
+            yield f"{label + ':':17}{report[key]}"
     if rows := report.get("molecule_types"):
-        width = max(len("Molecule type"), *(len(row["name"]) for row in rows))
-        print(f"\n{'Molecule type':{width}} {'Count':>10} {'Atoms':>8} {'Charge':>9}")
-        for row in rows:
+        names = [printable(row["name"]) for row in rows]
+        width = max(len("Molecule type"), *map(len, names))
+        yield from ("", f"{'Molecule type':{width}} {'Count':>10} {'Atoms':>8} {'Charge':>9}")
+        for name, row in zip(names, rows, strict=True):
             charge = "-" if row["charge"] is None else f"{row['charge']:.3f}"
-            print(f"{row['name']:{width}} {row['count']:10} {row['atoms']:8} {charge:>9}")
+            yield f"{name:{width}} {row['count']:10} {row['atoms']:8} {charge:>9}"
     if totals := report.get("totals"):
-        print()
+        yield ""
         for name, value in totals.items():
             if value is not None:
                 shown = f"{value:.3f}" if name == "charge" else value
-                print(f"{'Total ' + name + ':':17}{shown}")
+                yield f"{'Total ' + name + ':':17}{shown}"
+    settings = report.get("run_settings", {})
+    if main := [name for name in _main_settings(settings) if name in settings]:
+        yield from ("", "Run settings (--json gives all):")
+        for name in main:
+            yield f"{name:19} = {' '.join(map(_as_in_mdp, _listed(settings[name])))}"
+
+
+def _main_settings(settings: dict[str, Any]) -> Iterator[str]:
+    def is_on(name: str) -> bool:
+        return any(each != "no" for each in _listed(settings.get(name, ())))
+
+    for name in _MAIN_SETTINGS.split():
+        yield name
+        if is_on(name) or (name == "tcoupl" and settings.get("integrator") in _OWN_THERMOSTAT):
+            yield from _DETAILS.get(name, "").split()
+    yield from filter(is_on, _SPECIAL_SETTINGS.split())
+
+
+def _listed(value: Any) -> tuple[Any, ...]:
+    return value if isinstance(value, tuple) else (value,)
+
+
+def _as_in_mdp(value: Any) -> str:
+    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)

@@ -18,7 +18,7 @@ SEQUENCE = ["MET", "CYS", "ALA", "LYS", "VAL", "SER", "CYS", "LEU"]
 STYLES = {
     "martini21": ("BN0", "1 0.35 400", "6 {} 500"),
     "martini22": ("BB", "1 0.35 1250", "6 {} 500"),
-    "elnedyn": ("BAS", "1 0.391 150000", "1 {} RUBBER_FC"),
+    "elnedyn": ("BAS", "1 0.391 150000", "1 {} RUBBER_FC*1.000000"),
     "martini3": ("BB", "1 0.35 4000", "1 {} 700"),
     "as stiff as the backbone": ("BB", "1 0.35 4000", "1 {} 4000"),
     "morse": ("BB", "1 0.35 4000", "3 {} 10 6"),
