@@ -111,7 +111,7 @@ def read_with_bonds(
         kwargs["n_atoms"] = n_atoms
     parsed = parse_structure(source, guess_elements=guess_elements, **kwargs)
     topology = parsed.topology
-    given = _bonds_file_beside(source) if bonds is None else bonds
+    given = bonds_file_beside(source) if bonds is None else bonds
     if given is not None:
         set_given_bonds(topology, given, structure=source, **kwargs)
     elif parsed.read_conect:
@@ -168,7 +168,7 @@ def is_bonds_file(source: Source, bonds: Any) -> bool:
         raise FormatError(located(name_of(source), None, cause)) from None
 
 
-def _bonds_file_beside(structure: Source) -> str | None:
+def bonds_file_beside(structure: Source) -> str | None:
     """Return the ``.bnd`` file with the structure's stem, if there is one."""
     if is_stream(structure):
         return None
