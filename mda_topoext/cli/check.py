@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import argparse
-from collections import Counter
-from collections.abc import Sequence
+import warnings
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -13,15 +13,25 @@ from MDAnalysis.lib.distances import calc_bonds
 
 from .. import elements
 from ..errors import FormatError, located
-from ..geometry.bond_lengths import Verdict, judge, length_limits, unbonded
-from ..model.system import Floats, Ints, Labels
+from ..formats.tpr import read_tpr, run_settings
+from ..geometry.bond_lengths import judge
+from ..geometry.bond_limits import Sites, Springs, general_limits
+from ..geometry.bond_record import Record
+from ..model.springs import springs_between
+from ..model.subset import pick_atoms
+from ..model.system import Ints, Labels
 from ..plugin.elements import guess_for
+from ..plugin.given_coordinates import AtomNamesWarning, names_problem
 from ..plugin.internals.string_attributes import labels_of
 from ..plugin.internals.universe_state import topology_of
+from ..plugin.origin import origin_of
 from .arguments import CHECK_FAILED, FINE, add_command, add_reading_options, reading_options
-from .loading import frames, has_positions, open_universe, progress
+from .findings import Findings, advice_for
+from .loading import frames, has_positions, open_universe, parser_for, progress
+from .output import refuse_existing, show
 
-_LINES_SHOWN = 10
+_ROOM_TEMPERATURE = 300.0
+_ROUNDING_IN_NM = 0.001
 
 
 def register(commands: Any) -> None:
@@ -34,74 +44,115 @@ def register(commands: Any) -> None:
     parser.add_argument("structure", metavar="STRUCTURE", help="a structure or topology file")
     parser.add_argument("trajectory", metavar="TRAJECTORY", nargs="?", help="check all its frames")
     parser.add_argument("--plot", metavar="FILE", help="draw a histogram of the bond lengths")
+    parser.add_argument("--force", action="store_true", help="replace the plot's file if it exists")
     add_reading_options(parser)
     parser.set_defaults(command=check)
 
 
 def check(arguments: argparse.Namespace) -> int:
+    if arguments.plot:
+        refuse_existing(arguments.plot, arguments.force)
+    path, coordinates = arguments.structure, arguments.trajectory
     # What a topology itself calls a restraint may have any length. The concerns are listed below.
     options = reading_options(arguments) | {"chemical_bonds_only": True, "guess_elements": False}
-    source = arguments.trajectory or arguments.structure
     with progress(total=2, desc="Reading", unit="step") as bar:
-        universe = open_universe(
-            arguments.structure, arguments.trajectory, options, needs_bonds=True
-        )
-        if not has_positions(universe):
-            cause = "it has no coordinates; name a structure or trajectory after it"
-            raise FormatError(located(source, None, cause))
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", AtomNamesWarning)  # here it is a failure
+            universe = open_universe(path, coordinates, options, needs_bonds=True)
         bar.update()
         bar.set_description("Measuring")
-        atoms, bonds = universe.atoms, universe.bonds.indices
-        lengths, worst_frames, n_frames = _greatest_lengths(universe, bonds, source)
-        if len(bonds) and not lengths.any():
-            cause = "every bond has length 0, so these are no real coordinates; name others"
-            raise FormatError(located(source, None, cause))
-        guess = _guess(universe)
-        limits = length_limits(
-            bonds, atoms.positions, guess.elements, guess.is_bead, atoms.resindices
-        )
-        verdict = judge(bonds, lengths, limits, len(atoms))
+        findings = _examine(universe, path, coordinates, options)
     if arguments.plot:
         from .plot import plot_lengths  # matplotlib is slow to import
 
-        plot_lengths(arguments.plot, lengths, verdict, source)
-
-    print(f"{len(universe.atoms)} atoms, {len(bonds)} bonds, {_counted(n_frames, 'frame')}")
-    if universe.dimensions is None:
-        print("There is no box, so the bonds of molecules that are split count as long.")
-    if len(bonds):
-        print(f"Bond lengths: median {np.median(lengths):.2f} A, greatest {lengths.max():.2f} A")
-    if verdict.in_network.any():
-        print(f"Long bonds taken for an elastic network: {verdict.in_network.sum()}")
-    _show_worst(universe, bonds, lengths, limits, worst_frames, verdict)
-    _show_unbonded(universe, bonds)
-    _show(
-        "Element concerns",
-        [f"{each.resname} {each.name}: {each.reason}".lstrip() for each in guess.concerns],
-    )
-    if verdict.too_long.any():
-        print(
-            f"\nFAILED: {verdict.too_long.sum()} of {len(bonds)} bonds are too long. Check that "
-            "the bonds belong to this system, and that their numbers are positions from 1."
+        plot_lengths(
+            arguments.plot, findings.record.greatest, findings.verdict, coordinates or path
         )
-        return CHECK_FAILED
-    print("\nOK: the bonds fit the coordinates." if len(bonds) else "\nThere is no bond to check.")
-    return FINE
+    show(*findings.lines())
+    return CHECK_FAILED if findings.failures() else FINE
 
 
-def _greatest_lengths(universe: Universe, bonds: Ints, source: str) -> tuple[Floats, Ints, int]:
-    """Return each bond's greatest minimum-image length, its frame, and the frames read."""
-    greatest, where = np.zeros(len(bonds)), np.zeros(len(bonds), dtype=int)
-    number = -1
-    for number, frame in enumerate(frames(universe)):
+def _examine(
+    universe: Universe, path: str, coordinates: str | None, options: dict[str, Any]
+) -> Findings:
+    source = coordinates or path
+    if not has_positions(universe):
+        cause = "it has no coordinates; name a structure or trajectory after it"
+        raise FormatError(located(source, None, cause))
+    parser = parser_for(path, options.get("topology_format"))
+    bonds = universe.bonds.indices
+    springs = _springs(universe, bonds) if parser.format == "TPR" else None
+    record = _measure(universe, bonds, springs, source)
+    guess = _guess(universe)
+    names, resnames = (_labels(universe, name) for name in ("names", "resnames"))
+    sites = Sites(names, resnames, universe.atoms.resindices, guess.elements, guess.is_bead)
+    general = general_limits(bonds, universe.atoms.positions, sites)
+    at_start = springs is not None and "bonds" not in options
+    at_start = at_start and (coordinates is None or _are_the_tpr_s_own(universe))
+    return Findings(
+        universe,
+        bonds,
+        record,
+        judge(bonds, record, sites, general, springs, at_start),
+        springs,
+        guess.concerns,
+        names_problem(universe, coordinates) if coordinates else None,
+        advice_for(parser, path, coordinates, options),
+    )
+
+
+def _springs(universe: Universe, bonds: Ints) -> Springs | None:
+    """Return what the TPR of `universe` knows of these bonds."""
+    if (origin := origin_of(universe)) is None or not len(bonds):
+        return None
+    system = origin.system
+    pairs = bonds if origin.indices is None else origin.indices[bonds]
+    molecules = pick_atoms(system, pairs[:, 0]).per_block(system.block_types)
+    return Springs.at(_temperature(origin.filename), springs_between(system, pairs), molecules)
+
+
+def _temperature(tpr: str) -> float:
+    """Return the highest temperature of a run, if that is known and above room temperature."""
+    with suppress(FormatError), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        settings = run_settings(tpr)
+        given = [*settings.get("ref-t", ()), *settings.get("annealing-temp", ())]
+        return max(_ROOM_TEMPERATURE, settings.get("sim-temp-high", 0), *given)
+    return _ROOM_TEMPERATURE
+
+
+def _are_the_tpr_s_own(universe: Universe) -> bool:
+    """Tell whether the coordinates are those that grompp was given, but for rounding."""
+    if (origin := origin_of(universe)) is None or len(universe.trajectory) > 1:
+        return False
+    if (own := read_tpr(origin.filename).frame.positions) is None:
+        return False
+    own = own if origin.indices is None else own[origin.indices]
+    return np.allclose(universe.atoms.positions / 10, own, rtol=0, atol=_ROUNDING_IN_NM)
+
+
+def _measure(universe: Universe, bonds: Ints, springs: Springs | None, source: str) -> Record:
+    """Go through the minimum-image lengths of every frame."""
+    record = Record(len(bonds), springs)
+    for frame in frames(universe):
         if not np.isfinite(frame.positions).all():
             cause = "some positions are not numbers; the simulation has blown up"
-            raise FormatError(located(source, f"frame {number}", cause))
+            raise FormatError(located(source, f"frame {record.n_frames}", cause))
         ends = (frame.positions[column] for column in bonds.T)
-        lengths = calc_bonds(*ends, box=frame.dimensions)
-        where[lengths > greatest] = number
-        np.maximum(greatest, lengths, out=greatest)
-    return greatest, where, number + 1
+        record.add(calc_bonds(*ends, box=frame.dimensions))
+    if len(bonds) and not record.greatest.any():
+        cause = "every bond has length 0, so these are no real coordinates; name others"
+        raise FormatError(located(source, None, cause))
+    return record
+
+
+def _labels(universe: Universe, name: str) -> Labels:
+    """Return a column with a label for each atom."""
+    atoms = universe.atoms
+    if not hasattr(type(atoms), name):
+        return Labels.repeat("", len(atoms))
+    labels = labels_of(universe, name)
+    return labels.take(atoms.resindices) if name == "resnames" else labels
 
 
 def _guess(universe: Universe) -> elements.Guess:
@@ -115,45 +166,3 @@ def _guess(universe: Universe) -> elements.Guess:
         if hasattr(type(atoms), "moltypes") or not is_blank.any():  # a force field's blanks count
             return elements.Guess(given, is_blank, ())
     return guess_for(topology_of(universe))
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
-
-
-def _show(title: str, lines: Sequence[str], total: int | None = None) -> None:
-    if lines:
-        print(f"\n{title}:", *lines[:_LINES_SHOWN], sep="\n  ")
-        if (hidden := (total or len(lines)) - _LINES_SHOWN) > 0:
-            print(f"  and {hidden} more")
-
-
-def _describe(atom: Any) -> str:
-    residue = [getattr(atom, name, "") for name in ("resname", "resid", "name")]
-    return " ".join(filter(None, map(str, residue))) + f" (atom {atom.index + 1})"
-
-
-def _show_worst(
-    universe: Universe, bonds: Ints, lengths: Floats, limits: Floats, where: Ints, verdict: Verdict
-) -> None:
-    faulty = np.flatnonzero(verdict.too_long)
-    lines = []
-    for bond in faulty[np.argsort(-lengths[faulty], kind="stable")[:_LINES_SHOWN]]:
-        ends = " - ".join(_describe(atom).strip() for atom in universe.atoms[bonds[bond]])
-        frame = f" in frame {where[bond]}" if len(universe.trajectory) > 1 else ""
-        lines.append(f"{lengths[bond]:6.1f} A (at most {limits[bond]:.1f}){frame}: {ends}")
-    _show("Bonds that are too long", lines, len(faulty))
-
-
-def _show_unbonded(universe: Universe, bonds: Ints) -> None:
-    """List unbonded atoms that share a residue or molecule with others, which ions do not."""
-    atoms = universe.atoms
-    if not (hasattr(type(atoms), "names") and hasattr(type(atoms), "resnames")):
-        return
-    groups = atoms.molnums if hasattr(type(atoms), "molnums") else atoms.resindices
-    loose = atoms[unbonded(bonds, len(atoms)) & (np.bincount(groups)[groups] > 1)]
-    counts = Counter(zip(loose.resnames.tolist(), loose.names.tolist(), strict=True))
-    _show(
-        "Unbonded atoms inside molecules (virtual sites, or bonds that are left out)",
-        [f"{residue} {name}: {_counted(n, 'atom')}" for (residue, name), n in counts.items()],
-    )

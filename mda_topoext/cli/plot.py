@@ -7,6 +7,7 @@ import os
 import numpy as np
 from matplotlib.figure import Figure
 
+from ..errors import printable
 from ..files.writing import replacing
 from ..geometry.bond_lengths import Verdict
 from ..model.system import Floats
@@ -19,8 +20,10 @@ def plot_lengths(path: str, lengths: Floats, verdict: Verdict, source: str) -> N
     axes = figure.subplots()
     edges = np.linspace(0, 1.05 * lengths.max(initial=1.0), _BINS + 1)
     for label, chosen, colour in (
-        ("plausible", ~(verdict.in_network | verdict.too_long), "#0072b2"),
+        ("plausible", ~(verdict.in_network | verdict.strained | verdict.faulty), "#0072b2"),
         ("elastic network", verdict.in_network, "#999999"),
+        ("strained", verdict.strained, "#f0c442"),
+        ("too short", verdict.too_short, "#cc79a7"),
         ("too long", verdict.too_long, "#d55e00"),
     ):
         if chosen.any():
@@ -35,6 +38,6 @@ def plot_lengths(path: str, lengths: Floats, verdict: Verdict, source: str) -> N
     axes.set_xlim(0, edges[-1])
     axes.set_xlabel("Greatest length of a bond (Å)")
     axes.set_ylabel("Bonds")
-    axes.set_title(f"Bond lengths in {os.path.basename(source)}", parse_math=False)
+    axes.set_title(f"Bond lengths in {printable(os.path.basename(source))}", parse_math=False)
     with replacing(path) as temporary:
         figure.savefig(temporary, format=os.path.splitext(path)[1][1:] or "png")

@@ -1,0 +1,163 @@
+"""What ``check`` prints."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from MDAnalysis import Universe
+
+from ..files.sources import split_extension
+from ..geometry.bond_lengths import Verdict
+from ..geometry.bond_limits import Mask, Springs, unbonded
+from ..geometry.bond_record import Record
+from ..model.system import Ints
+from ..plugin.bond_sources import is_plain_bonds_file
+from ..plugin.formats.bonds import bonds_file_beside
+from ..plugin.system_parser import SystemParser
+
+_LINES_SHOWN = 10
+
+
+def advice_for(parser: Any, path: str, coordinates: str | None, options: dict[str, Any]) -> str:
+    """Say what can be wrong, which depends on where the bonds come from."""
+    lists_molecules = issubclass(parser, SystemParser)
+    given = options.get("bonds") or (None if lists_molecules else bonds_file_beside(path))
+    files = [given] if isinstance(given, str) else given or []
+    advice = []
+    if numbered := list(filter(is_plain_bonds_file, files)):
+        advice.append(
+            f"Check that the bonds of {', '.join(numbered)} belong to this system, and that their "
+            "numbers are positions from 1."
+        )
+    if by_name := [name for name in files if name not in numbered]:
+        advice.append(
+            f"The molecule types of {', '.join(by_name)} were matched by name: check that they are "
+            "the ones that this system was simulated with."
+        )
+    if coordinates:
+        atoms = "the atoms of the subset" if "subset" in options else f"the atoms of {path}"
+        advice.append(
+            f"Check that {coordinates} holds {atoms}, in the same order and with its box."
+        )
+    elif not files and lists_molecules:
+        advice.append("Check that the structure given to grompp had the topology's order of atoms.")
+    elif not files:
+        is_pdb = split_extension(path)[1] in (".pdb", ".ent")
+        records = "CONECT records" if is_pdb else "bonds"
+        advice.append(f"Check the {records} and the box of {path}, or give others with --bonds.")
+    return " ".join(advice)
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    universe: Universe
+    bonds: Ints
+    record: Record
+    verdict: Verdict
+    springs: Springs | None
+    #: Those of the guess of the elements.
+    concerns: Sequence[Any]
+    names_problem: str | None
+    advice: str
+
+    def failures(self) -> list[str]:
+        found, total = [], len(self.bonds)
+        if self.names_problem:
+            found.append(f"{self.names_problem}.")
+        for marks, fault in ((self.verdict.too_long, "long"), (self.verdict.too_short, "short")):
+            if marks.any():
+                found.append(f"{marks.sum()} of {total} bonds are too {fault}.")
+        if self.verdict.stray:
+            found.append("Most atoms have no bond, and the bonds stop in the middle of residues.")
+        return found
+
+    def lines(self) -> Iterator[str]:
+        yield from self._summary()
+        verdict = self.verdict
+        yield from self._long("Bonds that are too long", verdict.too_long)
+        yield from self._short()
+        yield from self._long("Strained bonds", verdict.strained)
+        yield from self._unbonded()
+        concerns = [f"{each.resname} {each.name}: {each.reason}".lstrip() for each in self.concerns]
+        yield from _section("Element concerns", concerns)
+        yield ""
+        if failures := self.failures():
+            yield " ".join(["FAILED:", *failures, self.advice])
+        elif verdict.strained.any():
+            yield (
+                f"OK: the bonds fit the coordinates, but for {verdict.strained.sum()} strained. "
+                "The structure looks unminimised; if it is not, look at those."
+            )
+        elif len(self.bonds):
+            yield "OK: the bonds fit the coordinates."
+        else:
+            yield "There is no bond to check."
+
+    def _summary(self) -> Iterator[str]:
+        lengths, frames = self.record.greatest, _counted(self.record.n_frames, "frame")
+        yield f"{len(self.universe.atoms)} atoms, {len(lengths)} bonds, {frames}"
+        if self.universe.dimensions is None:
+            yield "There is no box, so the bonds of molecules that are split count as long."
+        if len(lengths):
+            yield f"Bond lengths: median {np.median(lengths):.2f} A, greatest {lengths.max():.2f} A"
+        if self.springs is not None:
+            yield f"Bonds judged by their rest lengths: {np.isfinite(self.springs.rest).sum()}"
+        if self.verdict.in_network.any():
+            yield f"Long bonds taken for an elastic network: {self.verdict.in_network.sum()}"
+
+    def _long(self, title: str, chosen: Mask) -> Iterator[str]:
+        record, lines = self.record, []
+        for bond in _worst(chosen, record.greatest):
+            frame = f" in frame {record.worst_frames[bond]}" if record.n_frames > 1 else ""
+            limit = f"at most {self.verdict.limits[bond]:.1f}"
+            lines.append(f"{record.greatest[bond]:6.1f} A ({limit}){frame}: {self._ends(bond)}")
+        return _section(title, lines, chosen.sum())
+
+    def _short(self) -> Iterator[str]:
+        record, chosen = self.record, self.verdict.too_short
+        lines = [
+            f"{record.least[bond]:6.1f} A (at least {record.low[bond]:.1f}): {self._ends(bond)}"
+            for bond in _worst(chosen, -record.least)
+        ]
+        return _section("Bonds that are too short", lines, chosen.sum())
+
+    def _ends(self, bond: int) -> str:
+        return " - ".join(_describe(atom).strip() for atom in self.universe.atoms[self.bonds[bond]])
+
+    def _unbonded(self) -> Iterator[str]:
+        """List unbonded atoms that share a residue or molecule with others, which ions do not."""
+        atoms = self.universe.atoms
+        if not (hasattr(type(atoms), "names") and hasattr(type(atoms), "resnames")):
+            return
+        groups = atoms.molnums if hasattr(type(atoms), "molnums") else atoms.resindices
+        loose = atoms[unbonded(self.bonds, len(atoms)) & (np.bincount(groups)[groups] > 1)]
+        counts = Counter(zip(loose.resnames.tolist(), loose.names.tolist(), strict=True))
+        yield from _section(
+            "Unbonded atoms inside molecules (virtual sites, or bonds that are left out)",
+            [f"{residue} {name}: {_counted(n, 'atom')}" for (residue, name), n in counts.items()],
+        )
+
+
+def _worst(chosen: Mask, badness: Any) -> list[int]:
+    bonds = np.flatnonzero(chosen)
+    return bonds[np.argsort(-badness[bonds], kind="stable")[:_LINES_SHOWN]].tolist()
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def _section(title: str, lines: Sequence[str], total: int | None = None) -> Iterator[str]:
+    if lines:
+        yield from ("", f"{title}:", *(f"  {line}" for line in lines[:_LINES_SHOWN]))
+        if (hidden := (total or len(lines)) - _LINES_SHOWN) > 0:
+            yield f"  and {hidden} more"
+
+
+def _describe(atom: Any) -> str:
+    residue = [getattr(atom, name, "") for name in ("resname", "resid", "name")]
+    return " ".join(filter(None, map(str, residue))) + f" (atom {atom.index + 1})"
