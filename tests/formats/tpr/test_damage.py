@@ -210,9 +210,11 @@ def test_corruption_is_reported_or_leaves_the_coordinates_in_place(name, random,
     intact = read_tpr(io.BytesIO(data)).frame.positions
     damaged = with_word(data, random.randrange(110, data.index(intact.tobytes(), 110) - 4), value)
     try:
-        parse(damaged)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".*the element is blank")  # an atomic number is hit
+            parse(damaged)
     except (FormatError, UserWarning) as error:
-        assert "byte " in str(error)
+        assert "byte " in str(error) or "truncated" in str(error)  # if its stated size has grown
     else:
         assert_array_equal(read_tpr(io.BytesIO(damaged)).frame.positions, intact)
 
