@@ -60,8 +60,11 @@ def _snapshot(lines: Spans, place: Place) -> Snapshot:
 def _optional(
     lines: Spans, start: int, what: str, default: float, remarks: list[str]
 ) -> Floats | None:
-    values, is_read = lines.floats(start, start + 6, dtype=np.float64)
-    values, is_read = values[:, 0], is_read[:, 0]
+    # A simulation's file has one value throughout.
+    is_new = changes(lines.keys(start, 6))
+    values, is_read = lines.take(is_new).floats(start, start + 6, dtype=np.float64)
+    counts = np.diff(np.flatnonzero(is_new), append=len(lines))
+    values, is_read = np.repeat(values[:, 0], counts), np.repeat(is_read[:, 0], counts)
     if is_read.all():
         return values
     if (is_bad := ~is_read & lines.words(start, start + 6).is_filled()).any():
@@ -71,8 +74,9 @@ def _optional(
 
 
 def _atoms(lines: Spans) -> Atoms:
-    names, resnames, chains = lines.words(12, 16), lines.words(17, 21), lines.words(21, 22)
-    segids, symbols = lines.words(72, 76), lines.words(76, 78)
+    names, altlocs = lines.adjacent_words(12, 16, 17)
+    resnames, chains = lines.adjacent_words(17, 21, 22)
+    segids, symbols, charges = lines.adjacent_words(72, 76, 78, 80)
     resids, icodes = _residues(lines, names, resnames, chains, segids)
     return Atoms(
         _serials(lines),
@@ -83,9 +87,9 @@ def _atoms(lines: Spans) -> Atoms:
         segids if any(segids.words) else chains,
         chains,
         record_names(lines),
-        altlocs=lines.words(16, 17),
+        altlocs,
         symbols=symbols if any(symbols.words) else None,
-        formal_charges=_formal_charges(lines),
+        formal_charges=_formal_charges(lines, charges),
     )
 
 
@@ -144,8 +148,7 @@ def _unwrapped(resids: Ints, starts_chain: Mask) -> Ints:
     return resids + limit * np.repeat(totals, np.diff(rows, append=len(resids)))
 
 
-def _formal_charges(lines: Spans) -> Ints | None:
-    entries = lines.words(78, 80)
+def _formal_charges(lines: Spans, entries: Labels) -> Ints | None:
     if not any(entries.words):
         return None
     is_valid = np.array([bool(_FORMAL_CHARGE.fullmatch(entry)) for entry in entries.words])

@@ -59,7 +59,10 @@ class Records:
 
 
 def atom_lines(text: Text, place: Place) -> Spans:
-    records = Records(place.lines(text))
+    lines = place.lines(text)
+    if len(lines) == place.n_atoms and is_letter(lines.table(0, 1)).all():
+        return lines
+    records = Records(lines)
     is_atom = records.are_atoms()
     if np.count_nonzero(is_atom) != place.n_atoms:
         raise text.changed()

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -70,23 +72,14 @@ class Spans:
         if is_bad.any():
             raise FormatError(self.complaint(is_bad, cause, start, stop))
 
+    @cached_property
+    def _chunks(self) -> list[_Chunk]:
+        firsts = range(0, len(self), _ROWS_PER_CHUNK)
+        return [_Chunk(self, slice(first, first + _ROWS_PER_CHUNK)) for first in firsts]
+
     def tables(self, start: int, width: int) -> Iterator[tuple[slice, Characters]]:
         """Yield some rows at a time, and a new table of their characters."""
-        masks = (np.tri(width + 1, width, -1, dtype=np.uint8) * np.uint8(255)).view(f"V{width}")
-        for first in range(0, len(self), _ROWS_PER_CHUNK):
-            rows = slice(first, first + _ROWS_PER_CHUNK)
-            data, starts = self.data, self.starts[rows] + start
-            lengths = self.stops[rows] - starts
-            if starts.max() + width > len(data):
-                lowest = min(int(starts.min()), len(data))
-                data = np.r_[data[lowest:], np.zeros(start + width + 1, dtype=np.uint8)]
-                starts -= lowest
-            windows: Any = np.ndarray(len(data) - width + 1, f"V{width}", data.data, strides=(1,))
-            table = windows[starts].view(np.uint8)
-            if lengths.min() < width:
-                inside = masks[:, 0].take(lengths, mode="clip").view(np.uint8)
-                table = (table & inside) | (np.uint8(SPACE) & ~inside)
-            yield rows, table.reshape(-1, width)
+        return ((chunk.rows, chunk.table(start, width)) for chunk in self._chunks)
 
     def _width(self, start: int, stop: int | None) -> int:
         return (stop or int((self.stops - self.starts).max(initial=1))) - start
@@ -106,14 +99,22 @@ class Spans:
 
     def words(self, start: int = 0, stop: int | None = None) -> Labels:
         """Return the columns without the blanks around them. Each word is listed once."""
-        width = self._width(start, stop)
-        codes, examples = classify(self.keys(start, min(width, _KEY_WIDTH)))
-        for done in range(_KEY_WIDTH, width, _KEY_WIDTH):
-            more, others = classify(self.keys(start + done, min(width - done, _KEY_WIDTH)))
+        return self.adjacent_words(start, start + self._width(start, stop))[0]
+
+    def adjacent_words(self, *bounds: int) -> list[Labels]:
+        """Do as `words` for the columns between each bound and the next, in one pass."""
+        start, stop = bounds[0], bounds[-1]
+        codes, examples = classify(self.keys(start, min(stop - start, _KEY_WIDTH)))
+        for column in range(start + _KEY_WIDTH, stop, _KEY_WIDTH):
+            more, others = classify(self.keys(column, min(stop - column, _KEY_WIDTH)))
             codes, examples = classify(codes * len(others) + more)
-        spellings = self.take(examples).table(start, start + width).view(f"V{width}")[:, 0]
-        words = Labels.of(self.text.decode(spelling).strip() for spelling in spellings.tolist())
-        return Labels(words.codes.astype(np.intp)[codes], words.words)
+        spellings = self.take(examples).table(start, stop).view(f"V{stop - start}")[:, 0].tolist()
+        texts = list(map(self.text.decode, spellings))
+        columns = (
+            Labels.of(text[first - start : last - start].strip() for text in texts)
+            for first, last in pairwise(bounds)
+        )
+        return [_spread(column, codes) for column in columns]
 
     def integers(self, start: int = 0, stop: int | None = None) -> tuple[Ints, Mask]:
         """Return the values, and which of them were whole numbers of 32 bits."""
@@ -142,6 +143,44 @@ class Spans:
                 found = read(table.reshape(-1, width // count))
                 values[rows], is_read[rows] = (each.reshape(-1, count) for each in found)
         return values, is_read
+
+
+class _Chunk:
+    """Some spans, with what can be known of them before the columns are."""
+
+    def __init__(self, spans: Spans, rows: slice) -> None:
+        self.rows, self._data = rows, spans.data
+        self._starts, self._stops = spans.starts[rows], spans.stops[rows]
+        self._first, self._last = int(self._starts.min()), int(self._starts.max())
+        self._shortest = int((self._stops - self._starts).min())
+        steps = np.diff(self._starts)
+        self._step = int(steps[0]) if len(steps) and 0 < steps.min() == steps.max() else None
+
+    def table(self, start: int, width: int) -> Characters:
+        data = self._data[self._first + start : self._last + start + width]
+        n_windows = self._last - self._first + 1
+        if len(data) < n_windows + width - 1:
+            data = np.r_[data, np.zeros(n_windows + width - 1 - len(data), dtype=np.uint8)]
+        windows: Any = np.ndarray(n_windows, f"V{width}", data.data, strides=(1,))
+        rows = windows[:: self._step].copy() if self._step else windows[self._starts - self._first]
+        table = rows.view(np.uint8)
+        if self._shortest < start + width:
+            lengths = self._stops - self._starts - start
+            inside = _masks(width).take(lengths, mode="clip").view(np.uint8)
+            table = (table & inside) | (np.uint8(SPACE) & ~inside)
+        return table.reshape(-1, width)
+
+
+@cache
+def _masks(width: int) -> NDArray[Any]:
+    """Return, for each length up to `width`, a row whose bytes are full that far and then 0."""
+    return (np.tri(width + 1, width, -1, dtype=np.uint8) * np.uint8(255)).view(f"V{width}")[:, 0]
+
+
+def _spread(words: Labels, codes: Ints) -> Labels:
+    if len(words.words) == 1:  # zeros cost neither time nor memory until they are written to
+        return Labels(np.zeros(len(codes), dtype=np.intp), words.words)
+    return Labels(words.codes.astype(np.intp)[codes], words.words)
 
 
 def line_ends(data: Characters) -> Ints:
