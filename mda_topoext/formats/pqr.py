@@ -18,6 +18,7 @@ from .structures.records import POINTS_OF_XYZ, Survey, atom_lines, read_cell, re
 from .structures.spans import Spans
 from .structures.text import Text, open_text
 
+_BLANK_IN_PDB = 28
 _LONGEST_LINE = 250
 _RESIDUE_NUMBERS_WRAP_AT = 10_000
 #: Record, serial, name, residue name, residue number, x, y, z, charge and radius.
@@ -50,11 +51,12 @@ class _Words:
         lines.refuse(lengths > _LONGEST_LINE, f"the line has more than {_LONGEST_LINE} characters")
         cut = _cutter(lines)
         starts, stops = np.empty((2, _ELEMENT + 1, len(lines)), dtype=np.uint8)
+        extents = []
         for rows, table in lines.tables(0, max(int(lengths.max()), POINTS_OF_XYZ[-1]) + 1):
-            starts[:, rows], stops[:, rows] = _fields(lines.take(rows), table, cut)
+            starts[:, rows], stops[:, rows] = found = _fields(lines.take(rows), table, cut)
+            extents.append(_extents(*found))
         self.lines, self._starts, self._stops = lines, starts, stops
-        is_absent = (starts == stops) * np.uint8(255)
-        firsts, lasts = (starts | is_absent).min(axis=1), (stops & ~is_absent).max(axis=1)
+        firsts, lasts = np.min(extents, axis=0)[0], np.max(extents, axis=0)[1]
         self._ranges = list(zip(firsts.tolist(), lasts.tolist(), strict=True))
         # With a number too few or too many the others shift, and only the residue number shows it.
         self.resids, is_read = self.integers(_RESID)
@@ -88,6 +90,12 @@ class _Words:
         return values[:, 0]
 
 
+def _extents(starts: Characters, stops: Characters) -> tuple[Characters, Characters]:
+    """Return per field the first and the last column that any of its words takes up."""
+    is_absent = (starts == stops) * np.uint8(255)
+    return (starts | is_absent).min(axis=1), (stops & ~is_absent).max(axis=1)
+
+
 _Cutter = Callable[[Characters, Mask], None]
 
 
@@ -99,7 +107,8 @@ def _cutter(lines: Spans) -> _Cutter:
 
     if _OF_GROMACS.fullmatch(lines.string(0)) and all_have(24, is_digit):
         return _cut_as_gromacs
-    if all(all_have(column, lambda each: each == POINT) for column in POINTS_OF_XYZ):
+    has_points = all(all_have(column, lambda each: each == POINT) for column in POINTS_OF_XYZ)
+    if has_points and all_have(_BLANK_IN_PDB, lambda each: each == SPACE):
         chain = lines.table(21, 23) > SPACE
         return partial(_cut_as_pdb, has_chains=bool((chain[:, 0] & ~chain[:, 1]).any()))
     return lambda table, is_joined: None
@@ -118,11 +127,11 @@ def _cut_as_pdb(table: Characters, is_joined: Mask, has_chains: bool) -> None:
         is_joined[:, point - 4] &= ~(is_joined[:, point - 3] & is_joined[:, point - 2])
 
 
-def _word_edges(table: Characters, cut: _Cutter) -> tuple[Ints, Ints]:
-    """Return where each word starts and stops in the flattened table, whose rows end in a blank."""
+def _joints(table: Characters, cut: _Cutter) -> tuple[Mask, Mask]:
+    """Mark in the flattened table what is not blank, and what belongs to the word before it."""
     flat = table.ravel()
     is_filled = flat > SPACE
-    is_joined = np.zeros(len(flat) + 1, dtype=bool)  # to the character before
+    is_joined = np.zeros(len(flat) + 1, dtype=bool)
     np.logical_and(is_filled[1:], is_filled[:-1], out=is_joined[1:-1])
     by_row = is_joined[:-1].reshape(table.shape)
     by_row[:, 6] &= table[:, 0] != ord("H")
@@ -134,12 +143,32 @@ def _word_edges(table: Characters, cut: _Cutter) -> tuple[Ints, Ints]:
             columns > (table == POINT).argmax(axis=1)[rows]
         )
         is_joined[signs[follows_number]] = False
+    return is_filled, is_joined
+
+
+def _edges(is_filled: Mask, is_joined: Mask) -> tuple[Ints, Ints]:
     return np.flatnonzero(is_filled > is_joined[:-1]), np.flatnonzero(is_filled > is_joined[1:]) + 1
 
 
+def _shared_row(
+    table: Characters, is_filled: Mask, is_joined: Mask
+) -> tuple[Characters, tuple[Ints, Ints]] | None:
+    """If all rows have their words in the same columns, return one that stands for them all."""
+    row = table.max(axis=0)
+    is_ever_joined = np.r_[is_joined[:-1].reshape(table.shape).any(axis=0), False]
+    starts, stops = _edges(row > SPACE, is_ever_joined)
+    if len(starts) not in (_FEWEST_WORDS, _FEWEST_WORDS + 1) or row[starts[-6] :].max() > ord("9"):
+        return None  # each row must be asked for its chain, insertion code or element
+    is_never_blank = np.logical_or.reduceat(table.min(axis=0) > SPACE, starts).all()
+    has_no_more = np.count_nonzero(is_filled > is_joined[:-1]) == len(starts) * len(table)
+    return (row[None], (starts, stops)) if is_never_blank and has_no_more else None
+
+
 def _fields(lines: Spans, table: Characters, cut: _Cutter) -> tuple[Characters, Characters]:
-    """Return, per field and row, the columns at which its word starts and stops."""
-    edges, flat = _word_edges(table, cut), table.ravel()
+    """Return, per field and row, the columns that hold its word. Each row ends in a blank."""
+    joints = _joints(table, cut)
+    table, edges = _shared_row(table, *joints) or (table, _edges(*joints))
+    flat = table.ravel()
     offsets = np.arange(len(table)) * table.shape[1]
     first = np.searchsorted(edges[0], offsets)
     last = np.r_[first[1:], len(edges[0])] - 1

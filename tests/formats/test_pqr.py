@@ -68,6 +68,13 @@ def test_every_field_comes_back(write, rows):
     assert_allclose(numbers, expected[6:], rtol=1e-6)
 
 
+def test_words_that_meet_the_pdb_s_points_by_chance():
+    atoms = read(
+        with_tabs("ATOM", 345, "HD11", "LIG1", "", -999, 0.001, -10.001, -10.001, 0, 1.52)
+    ).read_atoms()
+    assert strings(atoms.resnames) == ["LIG1"]
+
+
 def test_insertion_codes_elements_and_wrapped_numbers():
     lines = ["ATOM 1 N MET 9999A 1 2 3 0 1 N\n", "ATOM ***** CA MET B 0 1e0 2 3 0 1\n"]
     atoms = read("".join(lines)).read_atoms()
@@ -106,3 +113,13 @@ _FIELDS = ("HETATM", 10_000, "HD11", "NMET", "A", 1000, -100.5, -200.5, 3, 0.5, 
 def test_damage(write, data):
     text = CELL + f"MODEL 1\n{write(*_FIELDS) * 2}ENDMDL\n" * 2
     assert_read_or_refused(read_pqr, data.draw(damaged(text)), "a.pqr")
+
+
+def test_a_long_file_whose_layout_changes():
+    n_atoms = 40_000
+    chains = ["A"] * 20_000 + [""] * 20_000
+    rows = [("ATOM", i, "OW", "SOL", chains[i], i % 900, i / 8, 0, 0, 0, 1) for i in range(n_atoms)]
+    structure = read("".join(as_gromacs(*row) for row in rows))
+    atoms = structure.read_atoms()
+    assert (strings(atoms.segids), atoms.resids.tolist()) == (chains, [row[5] for row in rows])
+    assert structure.frames[0].positions[:, 0].tolist() == [i / 8 for i in range(n_atoms)]
