@@ -2,27 +2,22 @@
 
 from __future__ import annotations
 
-import heapq
 from collections import Counter
-from collections.abc import Iterator
-from itertools import combinations, repeat
+from itertools import repeat
 
 import numpy as np
 from scipy import ndimage
-from scipy.spatial import cKDTree
 
 from ..model.arrays import starts
 from ..model.graph import Members
+from ..model.pieces import MOST_IN_COMPLEX
 from ..model.system import Floats, Ints
+from .contacts import by_contacts
 from .lattice import Lattice
 
-#: Up to this many molecules are joined by their closest contacts.
-MOST_IN_COMPLEX = 12
-# Lengths are in Å. Molecules this close touch, so no other image need be tried.
-_TOUCHING = 5.0
-_MOST_POINTS_PER_MOLECULE = 10_000
-_FRONT_POINTS = 48
-_VOXEL = 6.0
+# A molecule of this many atoms, and several times the usual size, is a protein among lipids.
+_LARGE_SIZE, _LARGE_RATIO = 50, 4
+_VOXEL = 6.0  # Å
 _MOST_VOXELS_PER_EDGE = 48
 _POINTS_PER_VOXEL = 4
 _GOLDEN_RATIO = 1.618034
@@ -37,26 +32,31 @@ class Gathering:
 
     def __init__(self, labels: Ints, molecules: Ints) -> None:
         self._atoms = Members(labels, int(labels.max()) + 1).of_any(molecules)
-        self._sizes = np.bincount(labels)[molecules]
-        self._firsts = starts(self._sizes)
+        sizes = np.bincount(labels)[molecules]
+        firsts = starts(sizes)
         # An atom, unlike the centre of a bent molecule, is sure to lie inside the assembly.
-        self._anchors = self._atoms[self._firsts + self._sizes // 2]
+        self._anchors = self._atoms[firsts + sizes // 2]
         self._latest_sample = 0, self._atoms
+        leaders = np.arange(len(molecules))
+        if len(molecules) > MOST_IN_COMPLEX:
+            leaders = np.argsort(-sizes, kind="stable")[:MOST_IN_COMPLEX]
+            leaders = leaders[sizes[leaders] >= max(_LARGE_SIZE, _LARGE_RATIO * np.median(sizes))]
+        self._leaders = {i: self._atoms[firsts[i] : firsts[i] + sizes[i]] for i in leaders.tolist()}
 
     def shifts(self, positions: Floats, centres: Floats, lattice: Lattice) -> Floats:
         """Return what to add to each molecule, given its centre."""
         if len(centres) == 1 or not np.isfinite(centres).all():
             return np.zeros_like(centres)
-        if len(centres) <= MOST_IN_COMPLEX:
-            points = [
-                positions.take(atoms[:: -(-len(atoms) // _MOST_POINTS_PER_MOLECULE)], axis=0)
-                for atoms in np.split(self._atoms, self._firsts[1:])
-            ]
-            return _by_contacts([each.astype(np.float64) for each in points], centres, lattice)
+        middle = None
+        if self._leaders:
+            shifts = by_contacts(positions, list(self._leaders.values()), lattice)
+            if len(centres) <= MOST_IN_COMPLEX:
+                return shifts
+            middle = (centres[list(self._leaders)] + shifts).mean(axis=0)
         grid = _Grid(lattice)
         sample = self._sample(_POINTS_PER_VOXEL * int(grid.shape.prod()))
         sampled, anchors = (positions.take(atoms, axis=0) for atoms in (sample, self._anchors))
-        return _by_outline(grid, sampled, anchors, centres)
+        return _by_outline(grid, sampled, anchors, centres, middle)
 
     def _sample(self, count: int) -> Ints:
         if len(self._atoms) < 2 * count:
@@ -67,52 +67,6 @@ class Gathering:
             chosen = (jittered * (len(self._atoms) / count)).astype(np.intp)
             self._latest_sample = count, self._atoms[chosen]
         return self._latest_sample[1]
-
-
-def _by_contacts(points: list[Floats], centres: Floats, lattice: Lattice) -> Floats:
-    """Join molecules, the closest pair first. A distance is worked out only once it may win."""
-    radii = [
-        np.linalg.norm(each - centre, axis=1).max()
-        for each, centre in zip(points, centres, strict=True)
-    ]
-    trees: dict[int, cKDTree] = {}
-
-    def refinements(a: int, b: int, shift: Floats) -> Iterator[float]:
-        """Yield rising lower bounds of the distance, the last of which is the distance."""
-        line = centres[b] + shift - centres[a]
-        line /= max(np.linalg.norm(line), 1e-6)
-        heights = points[b] @ line
-        yield heights.min() + shift @ line - (points[a] @ line).max()
-        if a not in trees:
-            trees[a] = cKDTree(points[a], balanced_tree=False, compact_nodes=False)
-        front = points[b][np.argsort(heights)[:_FRONT_POINTS]]
-        distance = trees[a].query(front + shift)[0].min()
-        if distance > _TOUCHING:
-            rest = trees[a].query(points[b] + shift, distance_upper_bound=distance)[0]
-            distance = min(distance, rest.min())
-        yield distance if distance > _TOUCHING else -np.inf
-
-    pairs = np.array(list(combinations(range(len(points)), 2)))
-    lines = centres[pairs[:, 1]] - centres[pairs[:, 0]]
-    images = lattice.shifts(lines)[:, None] + lattice.neighbours()
-    bounds = np.linalg.norm(lines[:, None] + images, axis=2) - np.take(radii, pairs).sum(1)[:, None]
-    queue = [(bound, *place) for place, bound in np.ndenumerate(bounds)]
-    heapq.heapify(queue)
-    started: dict[tuple[int, int], Iterator[float]] = {}
-    cluster, shifts = np.arange(len(points)), np.zeros((len(points), 3))
-    while cluster.any():
-        _, pair, image = heapq.heappop(queue)
-        a, b = pairs[pair].tolist()
-        if cluster[a] == cluster[b]:
-            continue
-        steps = started.setdefault((pair, image), refinements(a, b, images[pair, image]))
-        if (bound := next(steps, None)) is not None:
-            heapq.heappush(queue, (bound, pair, image))
-            continue
-        joining = cluster == cluster[b]
-        shifts[joining] += shifts[a] + images[pair, image] - shifts[b]
-        cluster[joining | (cluster == cluster[a])] = min(cluster[a], cluster[b])
-    return shifts
 
 
 class _Grid:
@@ -133,10 +87,18 @@ class _Grid:
         return np.bincount(flat, minlength=self.shape.prod()).reshape(self.shape)
 
 
-def _by_outline(grid: _Grid, points: Floats, anchors: Floats, centres: Floats) -> Floats:
-    """Cut the box where it is emptiest, and put back what that cuts off."""
+def _by_outline(
+    grid: _Grid, points: Floats, anchors: Floats, centres: Floats, middle: Floats | None
+) -> Floats:
+    """Cut the box where it is emptiest, and put back what that cuts off.
+
+    Where the density is even, the cut is opposite `middle`, or else at the face of the box. One
+    that followed the noise would make the system jump between frames.
+    """
     counts, shape = grid.counts(points), grid.shape[:, None]
-    cuts = [_emptiest(counts.sum(axis=others)) for others in ((1, 2), (0, 2), (0, 1))]
+    usual = [0, 0, 0] if middle is None else (grid.voxels(middle[None]) + shape // 2) % shape
+    profiles = (counts.sum(axis=others) for others in ((1, 2), (0, 2), (0, 1)))
+    cuts = list(map(_emptiest, profiles, np.ravel(usual).tolist()))
     pieces, n_pieces = ndimage.label(np.roll(counts, np.negative(cuts), axis=(0, 1, 2)))
     assembly = _Assembly(pieces, n_pieces)
     is_endless, origin = assembly.is_endless, np.array(cuts)[:, None]
@@ -147,18 +109,15 @@ def _by_outline(grid: _Grid, points: Floats, anchors: Floats, centres: Floats) -
     shifts = (assembly.steps[own_pieces] * ~is_endless - cells.T) @ grid.lattice.cell
     is_joined = assembly.is_joined[own_pieces]
     if not is_endless.any() and 0.5 < is_joined.mean() < 1:
-        middle = (centres + shifts)[is_joined].mean(axis=0)
-        shifts[~is_joined] = grid.lattice.shifts(centres[~is_joined] - middle)
+        centre = (centres + shifts)[is_joined].mean(axis=0)
+        shifts[~is_joined] = grid.lattice.shifts(centres[~is_joined] - centre)
     return shifts
 
 
-def _emptiest(profile: Ints) -> int:
-    """Return the middle of the widest thin stretch, or 0 if the density is about even.
-
-    A cut that followed the noise in an even density would make the system jump between frames.
-    """
+def _emptiest(profile: Ints, usual: int) -> int:
+    """Return the middle of the widest thin stretch, or `usual` if the density is about even."""
     if profile.min() >= _GAP_DENSITY * profile.mean():
-        return 0
+        return usual
     is_thin = profile <= profile.min() + 0.02 * profile.mean()
     start = int(profile.argmax())
     edges = np.flatnonzero(np.diff(np.roll(is_thin, -start), prepend=False, append=False))

@@ -10,15 +10,14 @@ from MDAnalysis import NoDataError
 from MDAnalysis.core.groups import UpdatingAtomGroup
 from MDAnalysis.core.topology import Topology
 
-from ..geometry.centring import Centring
-from ..geometry.forest import Forest
-from ..geometry.lattice import Lattice
-from ..geometry.whole import make_whole
+from ..geometry.plan import Plan
 from ..model.molecules import Hints, Molecules
-from ..model.system import Floats, Ints
+from ..model.system import Ints
 from .boxes import lattice_of
 from .internals.term_tables import BondsNow
 from .internals.universe_state import topology_of
+
+_LARGEST_WATER = 6
 
 
 # TransformationBase would add a limit on threads, which takes longer to set than a small frame
@@ -45,7 +44,8 @@ class MakeWhole:
     Warns
     -----
     UserWarning
-        Once, if a molecule is bonded to its own image. It is left as it is.
+        Once, if a molecule is bonded to its own image, which is left as it is, and if large
+        residues have no bond at all.
     """
 
     parallelizable = True
@@ -61,10 +61,12 @@ class MakeWhole:
         # Holding the Universe would close a circle through its trajectory, which pickles badly.
         self._topology = topology_of(atoms.universe)
         self._has_warned = False
-        self._plan: _Plan | None = _Plan(self._topology, self._atoms, self._center)
+        self._ready: tuple[BondsNow, Plan] | None = _prepared(
+            self._topology, self._atoms, self._center
+        )
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_plan": None}
+        return {**vars(self), "_ready": None}
 
     def __call__(self, ts: Any) -> Any:
         if not ts.has_positions:  # a TRR frame may hold velocities alone
@@ -79,9 +81,9 @@ class MakeWhole:
                 f"MakeWhole needs a periodic box, and frame {ts.frame} has none; use coordinates "
                 "that have one, or put MDAnalysis.transformations.set_dimensions before it"
             )
-        if self._plan is None or not self._plan.bonds.are_those_of(self._topology):
-            self._plan = _Plan(self._topology, self._atoms, self._center)
-        periodic = self._plan.apply(ts.positions, lattice)
+        if self._ready is None or not self._ready[0].are_those_of(self._topology):
+            self._ready = _prepared(self._topology, self._atoms, self._center)
+        periodic = self._ready[1].apply(ts.positions, lattice)
         if len(periodic) and not self._has_warned:
             self._has_warned = True
             warnings.warn(
@@ -107,51 +109,39 @@ def _indices(group: Any, name: str) -> Ints:
     return np.flatnonzero(np.bincount(group.atoms.ix))
 
 
-class _Plan:
-    """All that does not change between frames."""
-
-    def __init__(self, topology: Topology, atoms: Ints, center: Ints | None) -> None:
-        has_bonds = hasattr(topology, "bonds")
-        if has_bonds:
-            self.bonds = BondsNow(topology)
-        # With molnums, a Universe of single atoms or of C-alpha atoms has lost nothing.
-        if not has_bonds or not (len(self.bonds.rows) or hasattr(topology, "molnums")):
-            raise NoDataError(
-                "MakeWhole needs bonds, and this Universe has none; open a TPR or TOP file, or "
-                "add them with mda_topoext.add_bonds_file"
-            )
-        self._atoms = atoms
-        is_run = atoms[-1] - atoms[0] + 1 == len(atoms)
-        self._where = slice(atoms[0], atoms[-1] + 1) if is_run else atoms
-        self._forest = Forest(
-            _molecules(topology, self.bonds.rows).links(atoms, center), len(atoms)
+def _prepared(topology: Topology, atoms: Ints, center: Ints | None) -> tuple[BondsNow, Plan]:
+    bonds = BondsNow(topology) if hasattr(topology, "bonds") else None
+    # With molnums, a Universe of single atoms or of C-alpha atoms has lost nothing.
+    if bonds is None or not (len(bonds.rows) or hasattr(topology, "molnums")):
+        raise NoDataError(
+            "MakeWhole needs bonds, and this Universe has none; open a TPR or TOP file, or "
+            "add them with mda_topoext.add_bonds_file"
         )
-        self._centring = None
-        if center is not None:
-            masses = topology.masses.values if hasattr(topology, "masses") else None
-            weights = np.ones(len(atoms)) if masses is None else masses[atoms]
-            self._centring = Centring(self._forest.trees, weights, np.searchsorted(atoms, center))
-
-    def apply(self, positions: Floats, lattice: Lattice) -> Ints:
-        """Change a frame's positions, and return the first atoms of the periodic molecules."""
-        own = np.ascontiguousarray(positions[self._where])
-        periodic = make_whole(own, self._forest, lattice)
-        if self._centring is not None:
-            is_part = len(own) < len(positions)
-            own = own.copy() if is_part else own
-            translation = self._centring.apply(own, lattice, periodic)
-            if is_part:  # the other atoms must keep their places among these
-                positions += translation.astype(positions.dtype)
-        if not np.may_share_memory(own, positions):
-            positions[self._where] = own
-        return self._atoms[self._forest.roots[periodic]]
-
-
-def _molecules(topology: Topology, bonds: Ints) -> Molecules:
-    resindices = topology.tt.atoms2residues(slice(None))
-    molnums = topology.molnums.values[resindices] if hasattr(topology, "molnums") else None
+    resindices, molnums = topology.tt.atoms2residues(slice(None)), None
     if topology.n_residues == 1 and not hasattr(topology, "resnames"):
         resindices = np.arange(topology.n_atoms)  # a format without residues has one for all
     origin = getattr(topology, "origin", None)
+    if not hasattr(topology, "molnums"):
+        _warn_of_unbonded(bonds.rows, resindices, atoms)
+    elif origin is not None:
+        molnums = topology.molnums.values[resindices]
+    else:  # Merge keeps the numbers of each source, but gives each its own segments
+        segments = topology.tt.residues2segments(slice(None)).astype(np.int64)
+        keys = segments << 32 | topology.molnums.values
+        molnums = np.unique(keys, return_inverse=True)[1][topology.tt.atoms2residues(slice(None))]
     hints = Hints() if origin is None else Hints.of(origin.system, origin.indices)
-    return Molecules(bonds, resindices, molnums, hints)
+    masses = topology.masses.values if hasattr(topology, "masses") else np.ones(topology.n_atoms)
+    return bonds, Plan(Molecules(bonds.rows, resindices, molnums, hints), atoms, center, masses)
+
+
+def _warn_of_unbonded(bonds: Ints, resindices: Ints, atoms: Ints) -> None:
+    """Notice the PDB file whose CONECT records cover its ligands alone."""
+    is_suspect = np.bincount(resindices[atoms], minlength=resindices.max() + 1) > _LARGEST_WATER
+    is_suspect[resindices[bonds]] = False
+    if is_suspect.any():
+        warnings.warn(
+            f"MakeWhole finds no bond in {np.count_nonzero(is_suspect)} residues of more than "
+            f"{_LARGEST_WATER} atoms, so a chain of them stays cut; give the Universe all its "
+            "bonds with mda_topoext.add_bonds_file",
+            stacklevel=4,
+        )

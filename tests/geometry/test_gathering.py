@@ -89,3 +89,15 @@ def test_a_membrane_keeps_its_leaflets_and_its_patch(box, water, rng):
     np.testing.assert_allclose(found[:, 2] - found[:, 2].mean(), drawn[:, 2], atol=1e-2)
     in_plane = found.reshape(800, 5, 3).mean(axis=1) @ np.linalg.inv(cell)[:, :2]
     assert np.ptp(in_plane, axis=0).max() < 1.001
+
+
+@settings(max_examples=12)
+@given(generators)
+def test_a_dimer_in_a_membrane_stays_together_in_the_middle_of_its_lipids(rng):
+    sides = np.repeat([1, -1], 400)[:, None] * [0, 0, 1]
+    lipids, bonds = rods(rng.uniform(0, 100, (800, 3)) * [1, 1, 0] + 20 * sides, -4.5 * sides, 5)
+    dimer, more = rods(np.array([[-32.0, 0, 0], [2, 0, 0]]), np.tile([0.5, 0, 0], (2, 1)), 60)
+    drawn, bonds = np.r_[dimer, lipids], np.r_[more, bonds + 120]
+    found = centred(drawn, bonds, [100, 100, 100, 90, 90, 90], rng)
+    assert_same_shape(found[:120], dimer)
+    np.testing.assert_allclose(found[:120].mean(axis=0), 50, atol=10)

@@ -121,6 +121,13 @@ def test_a_restraint_longer_than_half_the_box_does_no_harm(tmp_path):
     assert whole_x(u) == [14, 21, 28]
 
 
+def test_chains_stay_tied_by_a_bond_that_an_option_leaves_out(tmp_path):
+    from_top(tmp_path, [1, 2, 3, 4], "[ bonds ]\n1 2 1\n3 4 1\n1 3 6 0.3 10", range(4))
+    u = mda.Universe(tmp_path / "a.top", chemical_bonds_only=True)
+    u.load_new(on_x(10, 18, 6, 18).astype("f4"), format=MemoryReader, dimensions=CUBE)
+    assert whole_x(u) == [10, 18, 6, -2]
+
+
 def test_a_restraint_between_molecules_does_not_join_them_but_a_bond_does(tmp_path):
     restraint = "[ intermolecular_interactions ]\n[ bonds ]\n2 3 6 0.3 10\n"
     u = from_top(tmp_path, [1, 1], "[ bonds ]\n1 2 1", [18, 19, 1, 2], 2, restraint)
@@ -131,7 +138,7 @@ def test_a_restraint_between_molecules_does_not_join_them_but_a_bond_does(tmp_pa
     assert whole_x(u) == [18, 19, 21, 22]
 
 
-def test_the_pieces_of_a_part_follow_one_another_and_other_atoms_stay():
+def test_a_part_becomes_whole_and_other_atoms_stay():
     u = universe(on_x(*np.arange(0, 44, 4) % 20), [(i, i + 1) for i in range(10)], CUBE)
     assert whole_x(u, u.atoms[::-2]) == [0, 4, 8, 12, 16, 0, 24, 8, 32, 16, 40]
 
@@ -170,11 +177,54 @@ def test_atoms_outside_the_group_move_along_with_the_centre():
     assert whole_x(u, u.atoms[3:], center=u.atoms[:2]) == [9, 11, -7, 5, 6]
 
 
-def test_the_chains_of_one_molecule_are_gathered_by_contact_and_not_by_their_ends(tmp_path):
+@pytest.mark.parametrize("route", [lambda u: u, lambda u: mda.Merge(u.atoms)])
+def test_the_chains_of_one_molecule_join_by_contact_and_not_by_their_ends(tmp_path, route):
     """Two parallel chains, where the second begins more than half a box from the first's end."""
     sections = "[ bonds ]\n1 2 1\n2 3 1\n4 5 1\n5 6 1"
-    u = from_top(tmp_path, range(1, 7), sections, [15, 1, 7, 15, 1, 7])
+    u = route(from_top(tmp_path, range(1, 7), sections, [15, 1, 7, 35, 1, 7]))
+    u.dimensions = [20, 60, 60, 90, 90, 90]
+    u.atoms[[1, 2, 4, 5]].positions += [[0, 6, 0], [0, 12, 0]] * 2  # away from their images
+    assert whole_x(u) == [15, 21, 27, 15, 21, 27]
     assert whole_x(u, center=u.atoms) == [4, 10, 16, 4, 10, 16]
+
+
+@pytest.mark.parametrize("resids", [np.arange(40) // 2 + 1, [1] * 40])
+def test_a_system_that_is_one_molecule_type_is_many_molecules(tmp_path, resids):
+    """As gmx convert-tpr leaves it. Following one another, they would walk out of the box."""
+    bonds = "[ bonds ]\n" + "".join(f"{i} {i + 1} 1\n" for i in range(1, 40, 2))
+    wanted = np.repeat(np.arange(20) * 7 % 20 + 0.5, 2) + np.tile([0, 1], 20)
+    u = from_top(tmp_path, resids, bonds, wanted % 20)
+    assert whole_x(u) == wanted.tolist()
+    u.atoms.positions = on_x(*wanted % 20)
+    u.del_TopologyAttr("molnums")
+    assert whole_x(u) == wanted.tolist()
+
+
+def test_merged_molecules_with_one_number_stay_apart(tmp_path):
+    u = from_top(tmp_path, [1, 1], "[ bonds ]\n1 2 1", [19, 1])
+    merged = mda.Merge(u.atoms, u.atoms)
+    merged.dimensions, merged.atoms.positions = CUBE, on_x(19, 1, 2, 3)
+    assert whole_x(merged) == [19, 21, 2, 3]
+
+
+def test_a_part_follows_the_bonds_of_the_atoms_between():
+    u = universe(on_x(*np.arange(15, 59, 4) % 20), [(i, i + 1) for i in range(10)], CUBE)
+    assert whole_x(u, u.atoms[[2, 10]]) == [15, 19, 3, 7, 11, 15, 19, 3, 7, 11, 35]
+
+
+@pytest.mark.parametrize("kept", [[0, 2, 4, 6], [1, 2, 4, 5, 7]])
+def test_the_pieces_of_a_subset_follow_one_another(tmp_path, kept):
+    bonds = "[ bonds ]\n" + "".join(f"{i} {i + 1} 1\n" for i in range(1, 8))
+    from_top(tmp_path, range(1, 9), bonds, range(8))
+    u, wanted = mda.Universe(tmp_path / "a.top", subset=kept), 4.5 * np.array(kept)
+    u.load_new(on_x(*wanted % 20).astype("f4"), format=MemoryReader, dimensions=CUBE)
+    assert whole_x(u) == wanted.tolist()
+
+
+def test_large_residues_without_bonds_are_pointed_out():
+    u = universe(on_x(*range(16)), [(14, 15)], CUBE, resindices=np.arange(16) // 7)
+    with pytest.warns(UserWarning, match="no bond in 2 residues"):
+        MakeWhole(u.atoms)
 
 
 @pytest.mark.parametrize("ours", [False, True])
