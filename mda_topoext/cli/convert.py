@@ -112,6 +112,9 @@ def _convert_coordinates(
         if names_atoms(file_format):
             own_chains = getattr(arguments, "split_chains", False)
             write_structure(atoms, arguments.output, file_format, writer, own_chains)
+            if (count := len(universe.trajectory)) > 1:
+                remark = f"only the first of its {count} frames is written; XTC or TRR takes all"
+                warnings.warn(located(source, None, remark), stacklevel=2)
             return atoms
         steps: Iterable[object] = [None]  # the frame that is loaded
         if getattr(writer, "multiframe", False) and len(universe.trajectory) > 1:

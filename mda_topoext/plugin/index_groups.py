@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import warnings
+
 import numpy as np
 from MDAnalysis import AtomGroup, Universe
 
-from ..files.sources import Source
+from ..errors import located
+from ..files.sources import Source, name_of
 from ..formats.ndx import read_index
 from ..model.default_groups import default_groups
 from ..model.named_groups import Group, ListedGroup, offered_groups, run_groups
@@ -46,6 +49,8 @@ def index_groups(universe: Universe, path: Source | None = None) -> dict[str, At
         atoms = pick_atoms(origin.system, origin.indices)
         groups = own_groups(origin.system) if path is None else file_groups(origin.system, path)
         found = {name: group.within(atoms) for name, group in groups.items()}
+        if path is not None:
+            _warn_if_numbered_for_subset(groups, origin.indices, path)
     elif path is not None:
         found = read_index(path, len(universe.atoms))
     else:
@@ -54,6 +59,17 @@ def index_groups(universe: Universe, path: Source | None = None) -> dict[str, At
             if name not in found:
                 found[name] = group.indices()
     return {name: universe.atoms[indices] for name, indices in found.items()}
+
+
+def _warn_if_numbered_for_subset(groups: dict[str, Group], subset: Ints, path: Source) -> None:
+    named = np.concatenate([subset[:0], *(group.indices() for group in groups.values())])
+    if named.max(initial=0) < len(subset) and (subset[named] != named).any():
+        cause = (
+            "its numbers are taken to be the whole system's, but none is beyond the subset's "
+            f"{len(subset)} atoms. If they are the subset's, use index_groups(Merge(u.atoms), ...)"
+            " and take the indices of its groups"
+        )
+        warnings.warn(located(name_of(path), None, cause), stacklevel=3)
 
 
 def file_groups(system: System, path: Source) -> dict[str, Group]:

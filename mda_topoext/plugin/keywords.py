@@ -104,13 +104,14 @@ def _warn_if_meant_for_us(thing: Any) -> None:
     parser = registry.parser_by_extension(split_extension(thing)[1])
     if universe_call.argument("topology_format") or not (parser and registry.is_stock(parser)):
         return
-    for name, advice in (
-        ("bonds", 'add topology_format="BONDS"'),
-        ("subset", "it needs a TPR, GROMACS TOP or CGTOP file as the topology"),
-    ):
-        is_given = universe_call.argument("kwargs", {}).get(name) is not None
-        if is_given and universe_call.is_first_time(name):
-            message = f"{name_of(thing)}: MDAnalysis's own parser ignores {name}=; {advice}"
+    advice = {
+        "bonds": 'give bonds= with topology_format="BONDS"',
+        "subset": "subset= needs a TPR, GROMACS TOP or CGTOP file as the topology",
+    }
+    for name, value in universe_call.argument("kwargs", {}).items():
+        meant = name if name in advice else _meant_by(name)
+        if meant in advice and value is not None and universe_call.is_first_time(name):
+            message = f"{name_of(thing)}: MDAnalysis's own parser ignores {name}=; {advice[meant]}"
             warnings.warn(message, stacklevel=2)
 
 

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import takewhile
 
-from ...errors import located
+from ...errors import FormatError, located
 from ...files.reading import refuse_empty
 from ...files.sources import Source
 from ...model.matching import Library
@@ -38,9 +39,26 @@ class _File:
         with naming_skipped(self.includes, self.name):
             if not self.has_molecules:
                 return None
-            reader = Reader(check_types=False)
-            reader.read(self.items)
-            return Library(self.name, reader.system(with_unused=True))
+            try:
+                return self._read(self.items)
+            except FormatError:
+                if not self.includes.skipped:
+                    raise
+            # The list may name types of the skipped files, which the structure need not have.
+            library = self._read(takewhile(_precedes_list, self.items))
+            if "intermolecular_interactions" in self.sections:
+                cause = "its intermolecular bonds are left out, as their atoms cannot be counted"
+                warnings.warn(located(self.name, None, cause), stacklevel=2)
+            return library
+
+    def _read(self, items: Iterable[Heading | Passage]) -> Library:
+        reader = Reader(check_types=False)
+        reader.read(items)
+        return Library(self.name, reader.system(with_unused=True))
+
+
+def _precedes_list(item: Heading | Passage) -> bool:
+    return not (isinstance(item, Heading) and item.name == "molecules")
 
 
 def read_libraries(

@@ -71,7 +71,7 @@ def naming_skipped(includes: Includes, filename: str) -> Iterator[None]:
     except FormatError as error:
         if not includes.skipped:
             raise
-        raise FormatError(f"{error}\n  {skipped()}") from None
+        raise FormatError(f"{error}; {skipped()}") from None
     if includes.skipped:
         cause = f"{skipped()}; any bonds, masses, charges, elements and macros in them are missing"
         warnings.warn(located(filename, None, cause), stacklevel=4)

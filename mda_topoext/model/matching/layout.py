@@ -10,8 +10,8 @@ from ..arrays import starts
 from ..system import Ints
 from .catalogue import Catalogue, Library
 from .fits import Spans, find_spans, first_misfit
-from .messages import misfit_error, warn_of_joined_chains, warn_of_two_readings
-from .residues import goes_against_residues, joins_chains
+from .messages import doubt_monomers, misfit_error, warn_of_joined_chains, warn_of_two_readings
+from .residues import chain_read_as_monomers, goes_against_residues, joins_chains
 
 # What speaks against a reading of the structure, for each of its spans.
 _AGAINST_RESIDUES, _WITHOUT_TYPE, _UNUSED_TYPE = 1024, 2, 1
@@ -37,6 +37,8 @@ def lay_out(catalogue: Catalogue) -> Spans:
         laid = laid.take(np.arange(misfit))
     if not len(laid) or laid.ends[-1] < n_atoms:
         raise misfit_error(catalogue, laid)
+    if suspect := chain_read_as_monomers(catalogue, laid):
+        doubt_monomers(catalogue, laid.take(np.array(suspect[:1])), suspect[1])
     if has_choice:
         _warn_of_rivals(catalogue, spans, laid)
     if len(joined := laid.take(joins_chains(catalogue, laid))):

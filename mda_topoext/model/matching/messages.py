@@ -111,6 +111,20 @@ def warn_of_joined_chains(catalogue: Catalogue, first: int, pattern: int) -> Non
     warnings.warn(located(catalogue.structure.filename, f"atom {first + 1}", cause), stacklevel=2)
 
 
+def doubt_monomers(catalogue: Catalogue, span: Spans, chain: Entry) -> None:
+    """Refuse them if a list of molecules has the chain in their place, and else warn."""
+    first, pattern = int(span.firsts[0]), catalogue.patterns[span.patterns[0]]
+    cause = (
+        f"the residues from {catalogue.structure.describe(first)} on fit only as separate "
+        f"molecules such as {pattern.entries[0]}, and may be a {chain} with atoms missing or "
+        f"renamed; {_ADVICE}"
+    )
+    message = located(catalogue.structure.filename, f"atom {first + 1}", cause)
+    if pattern.is_unused and chain.copies:
+        raise FormatError(message)
+    warnings.warn(message, stacklevel=2)
+
+
 def warn_of_unknown(structure: Structure, firsts: Ints) -> None:
     codes = np.unique(structure.resnames.codes[structure.resindices[firsts]])
     names = sorted(quoted(structure.resnames.words[code]) for code in codes)
