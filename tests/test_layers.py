@@ -50,7 +50,7 @@ def test_the_top_level_holds_the_face_the_errors_and_the_parts():
     assert loose == {"__init__.py", "__main__.py", "errors.py"}
 
 
-@pytest.mark.parametrize("part", LEVEL_OF)
+@pytest.mark.parametrize("part", sorted(LEVEL_OF))
 def test_imports_point_one_way(part):
     for module in (each for each in MODULES if part_of(each) == part):
         for name in imports_of(module):

@@ -15,6 +15,7 @@ from ..errors import FormatError, located, quoted
 from ..files.sources import split_extension
 from ..plugin.internals.registry import get_writer_for
 from ..plugin.make_whole import MakeWhole
+from ..plugin.structures.opening import coordinates_format
 from ..plugin.topology_writer import TopologyWriter
 from .arguments import FINE, add_command, add_reading_options, reading_options
 from .loading import frames, has_positions, open_universe, progress
@@ -112,7 +113,8 @@ def _convert_coordinates(
         if names_atoms(file_format):
             own_chains = getattr(arguments, "split_chains", False)
             write_structure(atoms, arguments.output, file_format, writer, own_chains)
-            if (count := len(universe.trajectory)) > 1:
+            # One frame is what people want of a trajectory, but not of a file of structures.
+            if (count := len(universe.trajectory)) > 1 and coordinates_format(source):
                 remark = f"only the first of its {count} frames is written; XTC or TRR takes all"
                 warnings.warn(located(source, None, remark), stacklevel=2)
             return atoms

@@ -25,6 +25,7 @@ _ATOMISTIC_NAMES = ("N", "C")
 
 # In nm and kJ/mol/nm². Martini's backbone bonds are up to 0.365 long, and some are as soft as a
 # rubber band. Elnedyn takes their length from the structure, but makes them stiff.
+_LONGEST_SOFT_BACKBONE_BOND = 0.366
 _LONGEST_BACKBONE_BOND = 0.385
 _LONGEST_STIFF_BACKBONE_BOND = 0.45
 _STIFF = 10_000
@@ -106,6 +107,10 @@ def _peptide_bonds(places: Ints, springs: Floats, is_chemical: Mask) -> Mask:
     length, stiffness = springs.T
     longest = np.where(stiffness >= _STIFF, _LONGEST_STIFF_BACKBONE_BOND, _LONGEST_BACKBONE_BOND)
     may_be = ~(length > longest)  # an unknown length may be any
+    # The ends of two chains can be nearly as close, but their band has the network's constant.
+    is_like_band = _as_stiff_as(stiffness, length > _LONGEST_CROSSLINK)
+    if np.count_nonzero(may_be & is_like_band) < np.count_nonzero(may_be) / 2:
+        may_be &= ~(is_like_band & (length > _LONGEST_SOFT_BACKBONE_BOND))
     in_order = may_be & (np.abs(places[:, 0] - places[:, 1]) == 1)
     # A bond between two loose ends closes a ring, or joins stretches that are listed apart.
     linked = np.unique(np.sort(places[in_order], axis=1), axis=0)
@@ -118,6 +123,10 @@ def _side_bands(springs: Floats, is_chemical: Mask, inside_protein: Mask) -> Mas
     length, stiffness = springs.T
     is_long = inside_protein & (length > _LONGEST_CROSSLINK)
     # A network has one force constant, which gives its short bands away.
-    is_alike = inside_protein & np.isin(stiffness, stiffness[is_long & np.isfinite(stiffness)])
+    is_alike = inside_protein & _as_stiff_as(stiffness, is_long)
     is_restraint = ~is_chemical & ~np.isinf(stiffness)
     return is_long | is_alike | is_restraint | (stiffness < _SOFTEST_CROSSLINK)
+
+
+def _as_stiff_as(stiffness: Floats, chosen: Mask) -> Mask:
+    return np.isin(stiffness, stiffness[chosen & np.isfinite(stiffness)])

@@ -53,12 +53,12 @@ def segments_of(system: System, *, in_file_order: bool, split_chains: bool) -> S
     chain_ids = Labels.of(kind.name.removeprefix(_CHAIN_PREFIX) for kind in kinds).take(types)
     ran_out = False
     if split_chains:
-        chain_ids, ran_out = _lettered(chain_ids, is_chain[blocks], is_filled[blocks])
+        chain_ids, ran_out = lettered(chain_ids, is_chain[blocks], is_filled[blocks])
     split = replace(system, block_types=types, block_counts=counts)
     return Segments(split, [names[i] for i in order], numbers, chain_ids, ran_out)
 
 
-def _lettered(ids: Labels, is_chain: Mask, is_filled: Mask) -> tuple[Labels, bool]:
+def lettered(ids: Labels, is_chain: Mask, is_filled: Mask) -> tuple[Labels, bool]:
     """Let the first to have an ID of one character keep it, and give other chains free ones."""
     words = ids.strings()
     taken = {word for word in words[is_filled & ~is_chain] if len(word) == 1}

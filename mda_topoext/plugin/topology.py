@@ -78,9 +78,14 @@ def build_topology(system: System, naming: Naming, indices: Ints | None = None) 
     del atoms, residues  # to make room for cutting the terms
     for name, rows in _terms(system, indices).items():
         topology.add_TopologyAttr(connection_attr(name, rows))
-    if segments.ran_out_of_letters and universe_call.is_first_time("chain letters"):
-        warnings.warn(_TOO_MANY_CHAINS, stacklevel=2)
+    if segments.ran_out_of_letters:
+        warn_of_too_many_chains()
     return topology
+
+
+def warn_of_too_many_chains() -> None:
+    if universe_call.is_first_time("chain letters"):
+        warnings.warn(_TOO_MANY_CHAINS, stacklevel=3)
 
 
 def _skeleton(

@@ -232,3 +232,9 @@ def test_whole_says_what_it_lacks(cli, line, message):
     status, _, err = cli("convert", *line.split())
     assert (status, os.listdir()) == (2, before)
     assert message in err
+
+
+def test_a_structure_format_says_that_it_takes_only_the_first_frame(example, cli):
+    (example / "frames.gro").write_text(3 * (example / "system.gro").read_text())
+    status, _, errors = cli("convert", "frames.gro", "a.pdb")
+    assert (status, "only the first of its 3 frames" in errors) == (0, True)

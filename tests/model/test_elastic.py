@@ -92,6 +92,17 @@ def test_merged_chains_fall_apart_even_where_a_band_joins_their_ends():
     assert [len(fragment) for fragment in universe.atoms.fragments] == [8, 8]
 
 
+def test_a_band_between_ends_goes_though_it_is_as_short_as_a_peptide_bond():
+    """As between the two chains of HIV protease."""
+    bands = [
+        (bb(4), bb(5), "1 0.384 700"),
+        (bb(1), bb(8), "1 0.382 700"),
+        (bb(2), bb(6), "1 0.8 700"),
+    ]
+    own = chain("1 0.35 4000", [4])
+    assert kept(write(own + bands)) == pairs_of(own)
+
+
 def test_crosslinks_stay_in_a_network_of_side_chains():
     links = [(sc(2), sc(7), "1 0.39 5000"), (sc(4), bb(8), "1 0.35 1250")]  # S-S, isopeptide
     bands = [

@@ -131,6 +131,16 @@ def test_missing_includes_can_be_skipped(toppar):
     assert pairs(universe) == {(0, 1), (0, 2)}
 
 
+def test_a_listed_type_of_a_skipped_file_is_not_needed(example):
+    top = Path("topol.top").read_text()
+    Path("a.top").write_text(top.replace("octanol.itp", "absent.itp"))
+    mda.Universe("system.gro").select_atoms("resname SOL").write("a.gro")
+    universe = mda.Universe("a.gro")
+    with pytest.warns(UserWarning, match="absent.itp"):
+        add_bonds_file(universe, "a.top", skip_missing_includes=True)
+    assert len(universe.bonds) == 300
+
+
 @pytest.mark.parametrize(
     ("given", "error", "message"),
     [

@@ -97,3 +97,11 @@ def test_refusals(example):
         index_groups(mda.Universe("system.bnd"))
     with pytest.raises(TypeError, match="needs a Universe, not AtomGroup"):
         index_groups(mda.Universe("run.tpr").atoms)
+
+
+def test_a_file_that_may_number_the_subset_is_pointed_out(example, recwarn):
+    dry = mda.Universe("run.tpr", subset="non-Water")
+    index_groups(dry, io.StringIO("[ first ]\n1 2 3\n"))
+    assert not [each for each in recwarn if "subset" in str(each.message)]
+    with pytest.warns(UserWarning, match="none is beyond the subset's 204"):
+        index_groups(dry, io.StringIO("[ Ion ]\n201 202 203 204\n"))

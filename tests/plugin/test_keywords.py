@@ -82,8 +82,11 @@ def test_bonds_is_no_switch(example, path, options, value):
 
 def test_our_keywords_beside_a_parser_of_mdanalysis(example):
     assert said("system.gro", "md.xtc", bonds="system.bnd") == [
-        'system.gro: MDAnalysis\'s own parser ignores bonds=; add topology_format="BONDS"'
+        "system.gro: MDAnalysis's own parser ignores bonds=; "
+        'give bonds= with topology_format="BONDS"'
     ]
+    (remark,) = said("system.gro", "md.xtc", bonds_file="system.bnd")
+    assert "ignores bonds_file=; give bonds=" in remark
     assert len(said("system.gro", subset="Water")) == 1
     assert said("system.gro", bonds=None) == []
     for path, options in CALLS:

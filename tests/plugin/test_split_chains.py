@@ -54,3 +54,16 @@ def test_more_chains_than_letters():
         u = split(("Lipid", 64), numbering="mdanalysis")
     assert "".join(letters(u)) == string.ascii_uppercase + string.ascii_lowercase + "0123456789AB"
     assert u.segments.segids.tolist() == [f"seg_0_Lipid_{n}" for n in range(1, 65)]
+
+
+@pytest.mark.parametrize(("kind", "segid", "rest"), [("gro", "SYSTEM", ""), ("pdb", "P", "A")])
+def test_a_structure_is_split_by_its_bonds(tmp_path, kind, segid, rest):
+    u = mda.Universe.empty(6, 6, atom_resindex=range(6), residue_segindex=[0] * 6, trajectory=True)
+    for name, values in (("resids", range(1, 7)), ("chainIDs", "AAAAAA"), ("segids", "P")):
+        u.add_TopologyAttr(name, list(values))
+    u.atoms.write(tmp_path / f"a.{kind}")
+    (tmp_path / "a.bnd").write_text("1 2\n4 5\n")
+    u = mda.Universe(tmp_path / f"a.{kind}", topology_format="BONDS", split_chains=True).copy()
+    assert u.segments.segids.tolist() == [f"{segid}_1", segid, f"{segid}_2"]
+    assert [each.atoms.ix.tolist() for each in u.segments] == [[0, 1], [2, 5], [3, 4]]
+    assert u.atoms.chainIDs.tolist() == ["A", "A", rest, "B", "B", rest]

@@ -27,6 +27,7 @@ from ..internals.universe_call import argument
 from ..keywords import check_keywords, is_source
 from ..missing_attributes import fill_in
 from ..no_positions import NoPositionsReader
+from ..structures.chains import split_chains
 from ..structures.opening import coordinates_format, open_coordinates, parse_structure
 from ..system_parser import SystemParser, set_given_bonds
 from ..topology import replace_bonds
@@ -120,6 +121,12 @@ def read_with_bonds(
     elif not (_lists_molecules(source, bonds) or len(getattr(topology, "bonds", ()))):
         without_bonds(source, topology, "it has no bonds")
     fill_in(topology, name_of(source), guess_elements, _left_to_us(kwargs), parsed.measure)
+    if (
+        kwargs.get("split_chains")
+        and hasattr(topology, "bonds")
+        and not _lists_molecules(source, bonds)
+    ):
+        split_chains(topology)
     warn_of_other_names(topology, coordinates_given_with(source))
     return topology
 

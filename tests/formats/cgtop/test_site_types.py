@@ -58,7 +58,12 @@ def test_another_rule_is_refused():
 
 @pytest.mark.parametrize(
     ("name", "content"),
-    [("a.in", b""), ("a.IN", b" \r\n"), ("a.in", b"\xef\xbb\xbf"), ("a.in.gz", gzip.compress(b""))],
+    [
+        ("a.in", b""),
+        ("a.IN", b" \r\n"),
+        ("a.in", b"\xef\xbb\xbf"),
+        ("a.in.gz", gzip.compress(b"", mtime=0)),
+    ],
 )
 def test_an_empty_file_is_called_so(tmp_path, name, content):
     (tmp_path / name).write_bytes(content)

@@ -166,3 +166,14 @@ def test_equal_hashes_are_no_match(monkeypatch):
     monkeypatch.setattr(fits, "_BASE", np.uint64(1))  # then any order of the names has one hash
     with pytest.raises(FormatError, match="atom 5: "):
         matched(Kind("", "SOL:OW,HW1,HW2 SOL:OW,HW2,HW1").atoms, library(WATER))
+
+
+def test_a_damaged_chain_does_not_pass_for_free_residues():
+    chain = Kind("P", "LEU:BB,SC1 VAL:BB,SC1 GLY:BB LEU:BB,SC1 VAL:BB,SC1")
+    leu, val = Kind("LEU", "LEU:BB,SC1"), Kind("VAL", "VAL:BB,SC1")
+    damaged = [atom for atom in chain.atoms if atom[1] != "GLY"]
+    with pytest.raises(FormatError, match="may be a 'P'"):
+        matched(damaged, library(chain, leu, val, listed=[chain]))
+    with pytest.warns(UserWarning, match="may be a 'P'"):
+        matched(damaged, library(chain, leu, val))
+    assert_right([leu, leu, val, val], library(chain, leu, val))
