@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy.sparse import csr_matrix
 
 from ..model.arrays import changes, ranges, starts
 from ..model.system import Floats, Ints
 from .forest import Forest
 from .lattice import Lattice
 from .whole import Crossings, Moves, add_rows
+
+_SPARSE_FROM = 700  # atoms, from which a sparse matrix repays its setting up
 
 
 class Compounds:
@@ -50,8 +53,12 @@ class Compounds:
         return np.add.reduceat(values, self._firsts, dtype=np.float64)
 
     def centres(self, positions: Floats, masses: Floats | None, totals: Floats | Ints) -> Floats:
-        columns = positions.T if masses is None else (column * masses for column in positions.T)
-        return np.stack([self.totals(column) / totals for column in columns], axis=1)
+        weights = np.ones(len(positions)) if masses is None else masses
+        if len(positions) < _SPARSE_FROM:
+            return self.totals(positions * weights[:, None]) / totals[:, None]
+        bounds = np.append(self._firsts, len(positions)).astype(np.int32)
+        summing = csr_matrix((weights, np.arange(len(positions), dtype=np.int32), bounds))
+        return summing @ positions / totals[:, None]
 
     def translate(self, positions: Floats, shifts: Floats) -> None:
         add_rows(positions, shifts, self._labels)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import breadth_first_order
 
-from ..model.arrays import changes
+from ..model.arrays import changes, places_in
 from ..model.graph import fragment_labels
 from ..model.system import Ints
 
@@ -38,8 +38,7 @@ class Forest:
         self._links = links
         self.trees = fragment_labels(links, n_atoms)[0] if trees is None else trees
         self.roots = np.flatnonzero(changes(np.maximum.accumulate(self.trees)))
-        self.parents = _parents(links, self.roots, n_atoms)
-        self.order, self.places, self.ends = _depth_first(self.parents, self.roots)
+        self.parents, self.order, self.places, self.ends = _grow(links, self.trees, self.roots)
         self.is_in_order = bool((self.order[1:] > self.order[:-1]).all())
         atoms = np.arange(n_atoms)
         lags = atoms - self.parents
@@ -54,6 +53,28 @@ class Forest:
         """The links that are in no tree."""
         first, second = self._links.T
         return self._links[(self.parents[first] != second) & (self.parents[second] != first)]
+
+
+def _grow(links: Ints, trees: Ints, roots: Ints) -> tuple[Ints, Ints, Ints, Ints]:
+    """Return the parents, order, places and ends.
+
+    Most atoms are in trees like water's, a root and its children in a row, which need no search.
+    """
+    n_atoms, parents = len(trees), roots[trees]
+    is_searched = np.full(len(roots), (trees[1:] < trees[:-1]).any())
+    lower = np.minimum(*links.T)
+    is_searched[trees[lower[parents[lower] != lower]]] = True
+    order = np.arange(n_atoms, dtype=np.int32)
+    places, ends = order.copy(), order + 1
+    ends[roots] = np.append(roots[1:], n_atoms)
+    if len(atoms := np.flatnonzero(is_searched[trees])):
+        own_roots = np.searchsorted(atoms, roots[is_searched])
+        own_links = places_in(atoms, links[np.flatnonzero(is_searched[trees[lower]])])
+        own_parents = _parents(own_links, own_roots, len(atoms))
+        own_order, own_places, own_ends = _depth_first(own_parents, own_roots)
+        parents[atoms], order[atoms] = atoms[own_parents], atoms[own_order]
+        places[atoms], ends[atoms] = atoms[own_places], atoms[own_ends - 1] + 1
+    return parents, order, places, ends
 
 
 def _parents(links: Ints, roots: Ints, n_atoms: int) -> Ints:

@@ -144,8 +144,9 @@ def _arrange(
         ix, labels = ix[order], labels[order]
     sizes = np.diff(np.flatnonzero(changes(labels)), append=len(ix))
     is_all = len(ix) == atoms.universe._topology.n_atoms
-    rows = table.lookup.rows
-    bonds = places_in(ix, rows if is_all else rows[table.lookup.touching(ix)])
+    bonds = table.lookup.rows
+    if not (is_all and (ix[1:] > ix[:-1]).all()):
+        bonds = places_in(ix, bonds if is_all else bonds[table.lookup.touching(ix)])
     if compound in _LABELS:
         bonds = bonds[np.equal(*labels[bonds].T)]
     if len(ix) <= _SMALL_GROUP:
