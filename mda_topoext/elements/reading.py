@@ -115,15 +115,24 @@ def read_bonds(reading: Reading, sites: Mapping[Name, Site], among_atoms: bool) 
     return replace(reading, verdicts=verdicts)
 
 
+def _are_packed(sites: list[Site]) -> bool:
+    return sum(site.is_packed for site in sites) > _SHARE_PACKED_IN_ATOMS * (len(sites) - 1)
+
+
 def _lie_far_apart(sites: list[Site]) -> bool:
     # Bonds that belong to another system are long too, but the atoms stay close to one another.
-    if sum(site.is_packed for site in sites) > _SHARE_PACKED_IN_ATOMS * (len(sites) - 1):
+    if _are_packed(sites):
         return False
     return sum(site.is_stretched for site in sites) > sum(site.is_held for site in sites)
 
 
 def _lie_close(sites: list[Site]) -> bool:
-    return sum(site.is_tight for site in sites) > _SHARE_TIGHT_IN_ATOMS * len(sites)
+    if sum(site.is_tight for site in sites) > _SHARE_TIGHT_IN_ATOMS * len(sites):
+        return True
+    # In a small molecule, the longer bonds of one sulfur or chlorine outweigh the others.
+    return (
+        len(sites) > _LARGEST_DIPOLE and all(site.is_held for site in sites) and _are_packed(sites)
+    )
 
 
 def _lighter(name: Name, verdict: Verdict, site: Site, were_beads: bool) -> Verdict:
@@ -141,6 +150,7 @@ def _lighter(name: Name, verdict: Verdict, site: Site, were_beads: bool) -> Verd
     if site.is_cramped and letter and verdict.element:
         if verdict.element.upper() in RARE:
             return Verdict(letter)
-        if verdict.doubt or (verdict.element in _HALOGENS and site.is_branched):
+        is_halogen = verdict.element in _HALOGENS
+        if verdict.doubt or (site.is_branched if is_halogen else site.is_tight and letter in "CN"):
             return Verdict(letter).unless(verdict.element)
     return verdict

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 
 from .ions import ION_NAMES, WATERS
-from .names import ORGANIC, Name
+from .names import ORGANIC, RARE, Name
 
 _DUMMY = re.compile(r"DUM.*|DU\d*|VS\d*|VIR.*")
 _AMONG_ATOMS = re.compile(rf"[EL]P.*|MW\d?|{_DUMMY.pattern}")
@@ -47,10 +47,11 @@ def extras_of_water(names: Sequence[Name], resname: Name) -> set[Name]:
 
 
 def extras_beside(atoms: Sequence[Name], names: Sequence[Name]) -> set[Name]:
-    """If `atoms` make a water, return the other `names`, unless they are ions."""
+    """If `atoms` make a water, return the other `names`, unless they are common ions."""
     if len(names) > _LARGEST_WATER or sorted(name.text[:1] for name in atoms) != ["H", "H", "O"]:
         return set()
-    return {name for name in names if name not in atoms and name.stem not in ION_NAMES}
+    others = (name for name in names if name not in atoms)
+    return {name for name in others if name.stem not in ION_NAMES or name.stem in RARE}
 
 
 def _dummy_masses(names: Sequence[Name]) -> set[Name]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import re
+from functools import partial
 
 import numpy as np
 
@@ -15,16 +16,19 @@ from .structures.spans import Spans
 from .structures.text import open_text
 
 #: How many characters of a name each format holds.
-NAME_WIDTHS = {"GRO": 5, "PDB": 4}
+NAME_WIDTHS = {"GRO": 5, "PDB": 4, "PQR": 4}
 _NAME_COLUMNS = {"GRO": 10, "PDB": 12}
 # A trajectory may follow the first frame, so only as much is read as turns out to be needed.
 _BYTES_TO_TRY = (2**20, 2**24, 2**28, -1)
 _COUNT = re.compile(r"\s*([0-9]{1,18})(\s|$)")
 
 
-def read_atom_names(source: Source, file_format: str) -> Labels | None:
-    """Return the names in a "GRO" or "PDB" file, or None if it is in doubt which they are."""
-    find_atoms = _gro_atoms if file_format == "GRO" else _pdb_atoms
+def read_atom_names(source: Source, file_format: str, to_end: bool = False) -> Labels | None:
+    """Return the names in a "GRO" or "PDB" file, or None if it is in doubt which they are.
+
+    With `to_end`, any END record of a PDB file counts as the end of a frame.
+    """
+    find_atoms = _gro_atoms if file_format == "GRO" else partial(_pdb_atoms, to_end=to_end)
     for limit in _BYTES_TO_TRY:
         data = read_bytes(source, limit)
         is_all = limit < 0 or len(data) < limit
@@ -46,7 +50,7 @@ def _gro_atoms(lines: Spans, is_all: bool) -> Spans | None:
     return lines.take(slice(2, stop)) if len(lines) >= stop else None
 
 
-def _pdb_atoms(lines: Spans, is_all: bool) -> Spans | None:
+def _pdb_atoms(lines: Spans, is_all: bool, to_end: bool) -> Spans | None:
     records = Records(lines)
     atoms = np.flatnonzero(records.are_atoms())
     ends = np.flatnonzero(records.named(b"END", b"MODEL"))
@@ -54,5 +58,5 @@ def _pdb_atoms(lines: Spans, is_all: bool) -> Spans | None:
     if not len(ends):
         return records.lines.take(atoms) if is_all else None
     # Between atoms, a bare END divides frames for some readers, and only chains for others.
-    is_clear = records.named(b"MODEL", b"ENDMDL")[ends[0]]
+    is_clear = to_end or records.named(b"MODEL", b"ENDMDL")[ends[0]]
     return records.lines.take(atoms[(atoms < ends[0]) & is_clear])

@@ -27,7 +27,9 @@ _ATOM_LINE = re.compile(
     r"[-0-9* ]{5}(?=.{0,9}[A-Za-z]).{15}(?: {0,40}-?[0-9]{0,9}\.[0-9]{1,40}){3}"
 )
 # Lengths from 1000 nm on fill their ten columns, and only their five decimals tell them apart.
-_BOX_NUMBER = re.compile(rf"\s*(-?[0-9]+\.[0-9]{{5}}(?=[0-9]+\.)|{NUMBER}(?![^\s;#-]))", re.ASCII)
+_BOX_NUMBER = re.compile(
+    rf"\s*(-?[0-9]+\.[0-9]{{5}}(?=[0-9]+\.)|{NUMBER}(?=[\s;#-]|nm|$))", re.ASCII
+)
 #: The place in the box line of each entry of the three vectors.
 _BOX_ORDER = [[0, 3, 4], [5, 1, 6], [7, 8, 2]]
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import warnings
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -31,14 +32,23 @@ def read_pdb(source: Source) -> Structure:
     text = open_text(source)
     survey = Survey(text, end_divides=True)
     places = survey.places
-    if not survey.has_models and len(places) > 1 and places[1].n_atoms != places[0].n_atoms:
-        advice = "if the file is one structure, delete the END lines inside it"
-        raise FormatError(f"{unequal_frames(text, places, 2)}; {advice}")
     lines = atom_lines(text, places[0])
+    if not survey.has_models and len(places) > 1:
+        _refuse_joined_files(text, places, lines)
     headers = {"header": survey.header, **survey.notes}
     frames = Frames(text, places, _snapshot(lines, places[0]), _read_frame, headers)
     conect = partial(read_conect, lines, survey.conects) if survey.conects else partial(no_rows, 2)
     return Structure(frames, partial(_atoms, lines), conect)
+
+
+def _refuse_joined_files(text: Text, places: Sequence[Place], first: Spans) -> None:
+    """Make sure that what END separates is frames, and not the parts of one structure."""
+    advice = "if the file is one structure, delete the END lines inside it"
+    if places[1].n_atoms != places[0].n_atoms:
+        raise FormatError(f"{unequal_frames(text, places, 2)}; {advice}")
+    second = atom_lines(text, places[1])
+    differs = first.words(12, 16).strings() != second.words(12, 16).strings()
+    second.refuse(differs, f"the atom {{}} has another name in the first frame; {advice}", 12, 16)
 
 
 def _read_frame(text: Text, place: Place) -> Snapshot:

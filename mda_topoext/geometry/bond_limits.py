@@ -78,7 +78,7 @@ def general_limits(bonds: Ints, positions: Floats, sites: Sites) -> Floats:
     """Return the greatest plausible length of each bond, for its atoms and this resolution."""
     spacing = _spacing(positions, bonds.ravel())
     bead_limit = max(_TO_BEAD, _SPACINGS_PER_BEAD_BOND * spacing)
-    if spacing > _ATOM_SPACING:
+    if spacing > _ATOM_SPACING and not _has_water(bonds, sites):
         return np.full(len(bonds), bead_limit)
     is_hydrogen, is_light = sites.are("H")[bonds], sites.are(*_LIGHT_ELEMENTS)[bonds]
     # Where a residue has a virtual site, a constraint may reach across it.
@@ -89,6 +89,13 @@ def general_limits(bonds: Ints, positions: Floats, sites: Sites) -> Floats:
         [bead_limit, _AMONG_OTHER_ATOMS, _TO_HYDROGEN, _AMONG_LIGHT_ATOMS],
         _AMONG_OTHER_ATOMS,
     )
+
+
+def _has_water(bonds: Ints, sites: Sites) -> bool:
+    """An oxygen with two hydrogens shows that the sites are atoms, however far apart they lie."""
+    ends = np.concatenate([bonds, bonds[:, ::-1]])
+    oxygens = ends[sites.are("O")[ends[:, 0]] & sites.are("H")[ends[:, 1]], 0]
+    return bool((np.bincount(oxygens) == 2).any())
 
 
 def unbonded(bonds: Ints, n_atoms: int) -> Mask:

@@ -13,6 +13,8 @@ _RIGID, _FLEXIBLE = 0.03, 0.2
 # The range of a typical bond, in rest lengths. Membrane builders squeeze Martini lipids to 0.64.
 _RIGID_RANGE, _FLEXIBLE_RANGE = (0.7, 1.15), (0.5, 1.25)
 _FEWEST_FOR_A_MAJORITY = 20
+# In Å, without rest lengths. It shows nm that were taken for Å.
+_SHORTEST_TYPICAL = 0.5
 
 
 class Record:
@@ -30,7 +32,9 @@ class Record:
         self.swollen, self.shrunk = np.zeros((2, n_bonds), dtype=bool)
         self.low, self.high = np.full((2, n_bonds), np.nan)
         self._classes: Ints = np.zeros(n_bonds, dtype=np.intp)
-        if springs is not None:
+        if springs is None:
+            self.low[:] = _SHORTEST_TYPICAL
+        else:
             self._set_ranges(springs)
         self._class_sizes = np.bincount(self._classes, weights=~np.isnan(self.low))
 

@@ -15,6 +15,7 @@ from MDAnalysis.core.topology import Topology
 from ..errors import located, quoted
 from ..files.sources import Source, is_stream, name_of, split_extension
 from ..formats.atom_names import NAME_WIDTHS, read_atom_names
+from ..formats.pqr import read_pqr
 from ..model.matching.spelling import Spelling, or_rotated
 from ..model.system import Labels
 from .internals import universe_call
@@ -24,7 +25,7 @@ from .internals.universe_state import topology_of
 from .keywords import is_source
 from .origin import SystemTopology
 
-_LAYOUTS = {"GRO": "GRO", "PDB": "PDB", "ENT": "PDB", "XPDB": "PDB"}
+_LAYOUTS = {"GRO": "GRO", "PDB": "PDB", "ENT": "PDB", "XPDB": "PDB", "PQR": "PQR"}
 
 
 class AtomNamesWarning(UserWarning):
@@ -53,9 +54,16 @@ class GivenCoordinates:
 
     @cached_property
     def names(self) -> Labels | None:
+        return self._read_names(to_end=False)
+
+    def _read_names(self, to_end: bool) -> Labels | None:
         try:
             if self.layout and self._can_be_read_twice():
-                return read_atom_names(self.source, self.layout)
+                if self.layout != "PQR":
+                    return read_atom_names(self.source, self.layout, to_end)
+                with warnings.catch_warnings():
+                    warnings.simplefilter("ignore")  # its reader gives them
+                    return read_pqr(self.source).read_atoms().names
         except (OSError, ValueError, AttributeError):
             pass
         return None
@@ -82,17 +90,19 @@ class GivenCoordinates:
         return self.source.seekable() if is_stream(self.source) else os.path.isfile(self.source)
 
     def names_problem(self, topology: Topology) -> str | None:
-        if not _has_atom_names(topology) or self.n_atoms != topology.n_atoms:
+        if self.layout is None or not _has_atom_names(topology):
             return None
-        if self.names is None or self.layout is None:
+        # Where the first frame's end is in doubt, the topology's count settles it.
+        names = self.names or self._read_names(to_end=True)
+        if names is None or len(names) != topology.n_atoms:
             return None
         own = labels_in(topology.names)
-        spelling = Spelling(self.names, [own], NAME_WIDTHS[self.layout], or_rotated)
+        spelling = Spelling(names, [own], NAME_WIDTHS[self.layout], or_rotated)
         differing = np.flatnonzero(spelling.written != spelling.of(own))
         if not len(differing):
             return None
         first = differing[0]
-        here, there = (quoted(each.words[each.codes[first]]) for each in (self.names, own))
+        here, there = (quoted(each.words[each.codes[first]]) for each in (names, own))
         cause = (
             f"{len(differing)} of its {len(own)} atom names differ from the topology's, first at "
             f"atom {first + 1}, which is {here} here and {there} in the topology. Coordinates are "
@@ -112,7 +122,7 @@ def coordinates_given_with(source: Source) -> list[GivenCoordinates]:
 
 
 def warn_of_other_names(topology: Topology, files: list[GivenCoordinates]) -> None:
-    """Warn of the first GRO or PDB file among `files` whose atoms are not the topology's."""
+    """Warn of the first GRO, PDB or PQR file among `files` whose atoms are not the topology's."""
     if not universe_call.is_first_time("atom names"):
         return
     while files:  # a long chain's names are not kept
@@ -123,7 +133,7 @@ def warn_of_other_names(topology: Topology, files: list[GivenCoordinates]) -> No
 
 
 def names_problem(universe: Universe, coordinates: Source) -> str | None:
-    """Say how the atom names of a GRO or PDB file differ from those of `universe`, if they do."""
+    """Say how the atom names of a structure file differ from those of `universe`, if they do."""
     return GivenCoordinates(coordinates).names_problem(topology_of(universe))
 
 

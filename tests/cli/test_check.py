@@ -370,3 +370,16 @@ def test_every_tpr_of_the_corpus_fits_its_own_coordinates(cli):
     paths = [path for path in paths if path.stat().st_size and path.name != "reference_d.tpr"]
     assert len(paths) > 50
     assert [path for path in paths if cli("check", path)[0]] == []
+
+
+@pytest.mark.parametrize(
+    ("factor", "fault"), [(10, "too long"), (3, "too long"), (0.1, "too short")]
+)
+@pytest.mark.parametrize("topology", ["topol.top", "system.gro"])
+def test_coordinates_in_another_unit_fail_without_a_tpr(cli, topology, factor, fault):
+    universe = mda.Universe("system.gro")
+    universe.atoms.positions *= factor
+    universe.dimensions = [*universe.dimensions[:3] * factor, 90, 90, 90]
+    universe.atoms.write("scaled.gro")
+    status, out, _ = cli("check", topology, "scaled.gro")
+    assert (status, fault in out) == (1, True)

@@ -46,6 +46,9 @@ def guess_chains(*chains, bonds=None):
         ("SCN: SC C1 H1", 1.8, "S C H"),
         ("LIG: C1 CL1 BR1", 1.5, "C Cl Br"),
         ("LIG: C1 Os C2 H1", 1.43, "C O C H"),
+        ("DEA: C1 C2 NI C3 C4", 1.47, "C C N C C"),
+        ("BEN: Ca1 Ca2 Ca3 Ca4", 1.4, "C C C C"),
+        ("DES: SC1 SC2 S1 SC3 SC4", 1.8, "C C S C C"),
         ("PW: WP W WM", 1.4, "* * *"),
         ("LYS: BB SC1 SC2", 3.3, "* * *"),
         ("LIG: C1 C2 H1", 0, "C C H"),
@@ -112,3 +115,8 @@ def test_any_bonds_leave_every_residue_a_mass(residues, spacing, random):
     bonding = Bonding(bonds, lambda rows: np.full(len(rows), spacing))
     result = guess(names, Labels.of(resname for resname, _ in residues), resindices, bonding)
     assert np.bincount(resindices, result.is_bead | result.elements.is_filled()).all()
+
+
+def test_the_centre_of_mass_in_a_water_is_no_curium():
+    found = guess_chains(("SOL: OW HW1 HW2 CM", 0.5), bonds=[(0, 1), (0, 2)])
+    assert spelled(found) == ["O", "H", "H", "-"]

@@ -216,3 +216,9 @@ _WATER = pdb_line(99999, resid=9999) + pdb_line("A0000", resid="A000", tail=" " 
 @given(damaged(f"TITLE t= 1\n{CELL}MODEL 1\n{_WATER}ENDMDL\n" * 2 + "CONECT99999A0000\nEND\n"))
 def test_damage(data):
     assert_read_or_refused(read_pdb, data, "a.pdb")
+
+
+def test_joined_files_of_one_size_are_no_frames():
+    ion = "HETATM    1 {0:4} {0:3} A   1       1.000   1.000   1.000  1.00  0.00\nEND\n"
+    with pytest.raises(FormatError, match=r"line 3: the atom 'CL\s*' has another name.*END lines"):
+        read(ion.format("NA") + ion.format("CL"))

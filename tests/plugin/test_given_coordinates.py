@@ -73,3 +73,13 @@ def test_what_a_format_does_to_a_name(example, kind, own, written, agree):
     u.atoms.write(f"a.{kind}")
     u.atoms[0].name = own
     assert (names_problem(u, f"a.{kind}") is None) == agree
+
+
+def test_pqr_files_and_frames_that_only_end_separates(example):
+    atoms = mda.Universe("run.tpr").atoms
+    for name, chosen, count in (("right", atoms, 0), ("wrong", atoms[SWAPPED], 1)):
+        chosen.write(f"{name}.pqr")
+        chosen.write("one.pdb", bonds=None)
+        (example / f"{name}.pdb").write_text(2 * (example / "one.pdb").read_text())
+        for kind in ("pqr", "pdb"):
+            assert len(name_warnings("topol.top", f"{name}.{kind}", format="BONDS")) == count
