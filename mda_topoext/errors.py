@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
+from itertools import islice
 
 _LONGEST_QUOTE = 60
 # Control characters, line separators, marks that reorder text, and the stand-ins of bad bytes.
@@ -45,3 +47,9 @@ def without_controls(text: str) -> str:
 def quoted(text: str) -> str:
     """Show offending text with invisible characters escaped, and cut if it is long."""
     return repr(text[:_LONGEST_QUOTE]) + ("..." if len(text) > _LONGEST_QUOTE else "")
+
+
+def first_of(items: Iterable[str], most: int) -> str:
+    """List up to `most` items, and show if there are more."""
+    shown = list(islice(items, most + 1))
+    return ", ".join(shown[:most] + ["..."] * (len(shown) > most))

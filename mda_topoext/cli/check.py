@@ -106,7 +106,7 @@ def _springs(universe: Universe, bonds: Ints) -> Springs | None:
     if (origin := origin_of(universe)) is None or not len(bonds):
         return None
     system = origin.system
-    pairs = bonds if origin.indices is None else origin.indices[bonds]
+    pairs = origin.in_system(bonds)
     molecules = pick_atoms(system, pairs[:, 0]).per_block(system.block_types)
     return Springs.at(_temperature(origin.filename), springs_between(system, pairs), molecules)
 
@@ -127,7 +127,7 @@ def _are_the_tpr_s_own(universe: Universe) -> bool:
         return False
     if (own := read_tpr(origin.filename).frame.positions) is None:
         return False
-    own = own if origin.indices is None else own[origin.indices]
+    own = own[origin.in_system(universe.atoms.ix)]
     return np.allclose(universe.atoms.positions / 10, own, rtol=0, atol=_ROUNDING_IN_NM)
 
 

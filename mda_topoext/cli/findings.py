@@ -12,9 +12,9 @@ from MDAnalysis import Universe
 
 from ..files.sources import split_extension
 from ..geometry.bond_lengths import Verdict
-from ..geometry.bond_limits import Mask, Springs, unbonded
+from ..geometry.bond_limits import Springs, unbonded
 from ..geometry.bond_record import Record
-from ..model.system import Ints
+from ..model.system import Ints, Mask
 from ..plugin.bond_sources import is_plain_bonds_file
 from ..plugin.formats.bonds import bonds_file_beside
 from ..plugin.system_parser import SystemParser

@@ -21,8 +21,7 @@ def chain_letters(atoms: AtomGroup, keep_own: bool) -> Labels:
     """Return one character per atom. A structure file has no molecules, and keeps its own IDs."""
     origin = origin_of(atoms.universe)
     if origin is not None and not keep_own:
-        indices = atoms.ix if origin.indices is None else origin.indices[atoms.ix]
-        return _as_editconf(origin.system).take(indices)
+        return _as_editconf(origin.system).take(origin.in_system(atoms.ix))
     if not hasattr(type(atoms), "chainIDs"):
         return Labels.repeat(_BLANK, len(atoms))
     own = labels_of(atoms.universe, "chainIDs").take(atoms.ix)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model.system import Floats, Ints
+from ..model.system import Floats, Ints, Mask
 
 # Lengths are in Å. The covalent radii are rounded; an unknown element counts as carbon.
 _RADII = {"": 0.76, "H": 0.35, "B": 0.85, "C": 0.76, "N": 0.71, "O": 0.66, "F": 0.6}
@@ -68,7 +68,7 @@ def survey(bonding: Bonding, places: Ints, resindices: Ints, elements: Sequence[
     ends = np.stack(np.divmod(np.unique(ends[:, 0] * len(places) + ends[:, 1]), len(places)), 1)
     ends = ends[position[ends[:, 0]] >= 0]
 
-    def count(is_so: NDArray[np.bool_] | slice = slice(None)) -> Ints:
+    def count(is_so: Mask | slice = slice(None)) -> Ints:
         return np.bincount(position[ends[is_so, 0]], minlength=len(atoms))
 
     degrees = count()
@@ -92,7 +92,7 @@ def survey(bonding: Bonding, places: Ints, resindices: Ints, elements: Sequence[
     return [Site(*row) for row in zip(*(each.tolist() for each in majorities), strict=True)]
 
 
-def _sample(places: Ints, n_places: int, resindices: Ints) -> NDArray[np.bool_]:
+def _sample(places: Ints, n_places: int, resindices: Ints) -> Mask:
     """Mark the atoms of a residue of each kind, and of some that are spread over the system."""
     examples = np.empty(n_places, dtype=np.intp)
     examples[places] = resindices
@@ -101,7 +101,7 @@ def _sample(places: Ints, n_places: int, resindices: Ints) -> NDArray[np.bool_]:
     return is_chosen[resindices]
 
 
-def _is_cramped(lengths: Floats, radii: NDArray[Any]) -> NDArray[np.bool_]:
+def _is_cramped(lengths: Floats, radii: NDArray[Any]) -> Mask:
     own, other = radii.T
     # Sulfur and its like do hold oxygen, nitrogen and fluorine that closely.
     can_be_close = (own < _OTHER_RADIUS) & (other < _RADII["C"])
@@ -109,9 +109,7 @@ def _is_cramped(lengths: Floats, radii: NDArray[Any]) -> NDArray[np.bool_]:
     return is_heavy_pair & ~can_be_close & (lengths < _TOO_SHORT_FOR_HEAVY)
 
 
-def _is_packed(
-    atoms: Ints, resindices: Ints, measure: Callable[[Ints], Floats]
-) -> NDArray[np.bool_]:
+def _is_packed(atoms: Ints, resindices: Ints, measure: Callable[[Ints], Floats]) -> Mask:
     distances = measure(np.stack([atoms[:-1], atoms[1:]], axis=1))
     is_near = (distances > _SHORTEST_BOND) & (distances < _NEIGHBOURS)
     return np.r_[is_near & (np.diff(resindices[atoms]) == 0), False]

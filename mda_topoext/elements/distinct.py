@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..model.arrays import classify
 from ..model.system import Ints, Labels
 
 
@@ -23,7 +24,7 @@ def distinct_residues(
 ) -> tuple[list[Residue], Ints]:
     """Return the distinct residues, and each atom's place in their `atom_names` laid end to end."""
     names, resnames = _without_repeats(names), _without_repeats(resnames)
-    kinds, examples = _classify(_fingerprints(names, resnames, resindices))
+    kinds, examples = classify(_fingerprints(names, resnames, resindices))
     n_words = len(names.words)
     pairs, places = _factorize((kinds * n_words)[resindices] + names.codes, len(examples) * n_words)
     pair_kinds, pair_words = np.divmod(pairs, max(n_words, 1))
@@ -51,16 +52,6 @@ def _fingerprints(names: Labels, resnames: Labels, resindices: Ints) -> Ints:
     sums = per_resname[resnames.codes]
     np.add.at(sums, resindices, per_name[names.codes])
     return sums
-
-
-def _classify(values: Ints) -> tuple[Ints, Ints]:
-    """Return a class number per value, and the index of one value of each class."""
-    # Solvent comes in long runs, of which only the first residue need be sorted.
-    starts_run = np.ones(len(values), dtype=bool)
-    starts_run[1:] = values[1:] != values[:-1]
-    starts = np.flatnonzero(starts_run)
-    _, first, classes = np.unique(values[starts], return_index=True, return_inverse=True)
-    return np.repeat(classes, np.diff(starts, append=len(values))), starts[first]
 
 
 def _factorize(keys: Ints, n_possible: int) -> tuple[Ints, Ints]:

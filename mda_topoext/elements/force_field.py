@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..model.system import Labels, MoleculeType, System
+from ..model.system import Labels, Mask, MoleculeType, System
 from .masses import LIGHTEST_ATOM, by_mass, overlaid
 from .system import guess
 
@@ -30,13 +29,13 @@ def blank_elements(system: System, table: Mapping[str, float]) -> list[Labels] |
     return found if any(each.is_filled().any() for each in found) else None
 
 
-def _has_number(kind: MoleculeType) -> NDArray[np.bool_]:
+def _has_number(kind: MoleculeType) -> Mask:
     if kind.atomic_numbers is None:
         return np.zeros(kind.n_atoms, dtype=bool)
     return kind.atomic_numbers > 0
 
 
-def _is_blank(kind: MoleculeType) -> NDArray[np.bool_]:
+def _is_blank(kind: MoleculeType) -> Mask:
     if kind.masses is None:
         return np.zeros(kind.n_atoms, dtype=bool)
     is_blank = ~_has_number(kind) & (kind.masses > LIGHTEST_ATOM)
@@ -44,7 +43,7 @@ def _is_blank(kind: MoleculeType) -> NDArray[np.bool_]:
     return is_blank
 
 
-def _find(kind: MoleculeType, is_blank: NDArray[np.bool_], table: Mapping[str, float]) -> Labels:
+def _find(kind: MoleculeType, is_blank: Mask, table: Mapping[str, float]) -> Labels:
     nothing = Labels.repeat("", kind.n_atoms)
     if kind.masses is None or not is_blank.any():
         return nothing

@@ -6,10 +6,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..model.arrays import unique_terms
-from ..model.system import Floats, Ints, Labels
+from ..model.system import Floats, Ints, Labels, Mask
 from .names import SYMBOLS, parse, words
 from .result import Guess
 
@@ -67,15 +66,13 @@ def weigh(
     return replace(guess, elements=overlaid(guess.elements, found, is_found), concerns=concerns)
 
 
-def overlaid(labels: Labels, others: Labels, where: NDArray[np.bool_]) -> Labels:
+def overlaid(labels: Labels, others: Labels, where: Mask) -> Labels:
     """Return `others` at the marked places, and `labels` elsewhere."""
     codes = np.where(where, others.codes + len(labels.words), labels.codes)
     return Labels(codes, labels.words + others.words)
 
 
-def _undo_repartitioning(
-    masses: Floats, bonds: Ints, hydrogen: float
-) -> tuple[Floats, NDArray[np.bool_]]:
+def _undo_repartitioning(masses: Floats, bonds: Ints, hydrogen: float) -> tuple[Floats, Mask]:
     """Give heavy atoms back what their hydrogens and shells took. Mark those light particles."""
     bonds = unique_terms(bonds)
     both_ways = np.concatenate([bonds, bonds[:, ::-1]])

@@ -5,10 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-from numpy.typing import NDArray
-
-from ..model.system import Ints, Labels
+from ..model.system import Ints, Labels, Mask
 
 _CONCERNS_SHOWN = 3
 
@@ -43,7 +40,7 @@ class Guess:
     elements: Labels
     #: Per atom, whether it is a bead, which unlike a virtual site has a mass. Every residue has
     #: an element or a bead.
-    is_bead: NDArray[np.bool_]
+    is_bead: Mask
     concerns: tuple[Concern, ...]
 
 

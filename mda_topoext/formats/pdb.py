@@ -12,11 +12,11 @@ import numpy as np
 from ..errors import FormatError
 from ..files.sources import Source
 from ..model.arrays import changes
-from ..model.system import Floats, Ints, Labels, no_rows
+from ..model.system import Floats, Ints, Labels, Mask, no_rows
 from .structures.conect import read_conect
 from .structures.content import Atoms, Frames, Place, Snapshot, Structure, unequal_frames
 from .structures.numbering import count_on, is_stars, read_overflowing
-from .structures.numbers import Mask, is_digit
+from .structures.numbers import is_digit
 from .structures.records import Survey, atom_lines, read_cell, record_names
 from .structures.spans import Spans
 from .structures.text import Text, open_text

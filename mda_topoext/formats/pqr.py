@@ -10,10 +10,10 @@ from functools import partial
 import numpy as np
 
 from ..files.sources import Source
-from ..model.system import Floats, Ints, Labels
+from ..model.system import Floats, Ints, Labels, Mask
 from .structures.content import Atoms, Frames, Place, Snapshot, Structure
 from .structures.numbering import after_wraps, is_stars
-from .structures.numbers import MINUS, POINT, SPACE, Characters, Mask, is_digit, is_letter
+from .structures.numbers import MINUS, POINT, SPACE, Characters, is_digit, is_letter
 from .structures.records import POINTS_OF_XYZ, Survey, atom_lines, read_cell, record_names
 from .structures.spans import Spans
 from .structures.text import Text, open_text

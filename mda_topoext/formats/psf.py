@@ -90,7 +90,7 @@ def _misread_numbers(resids: Ints, icodes: Labels) -> Iterator[str]:
         )
     if (has_code := icodes.is_filled()).any():
         first = has_code.argmax()
-        example = quoted(f"{resids[first]}{icodes.words[icodes.codes[first]]}")
+        example = quoted(f"{resids[first]}{icodes.at(first)}")
         yield (
             f"it has insertion codes, as in {example}, which MDAnalysis drops or refuses; "
             f"{advice} and clear their icodes"

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..model.arrays import packed, pair_keys
 from ..model.graph import fragment_labels
-from ..model.system import Floats, Ints, Labels
-from .bond_limits import IN_NETWORK, Mask, Sites, Springs, unbonded
+from ..model.system import Floats, Ints, Labels, Mask
+from .bond_limits import IN_NETWORK, Sites, Springs, unbonded
 from .bond_record import Record
 
 # Wrong bonds join pieces into trees, with one link per piece; an elastic network has many more.
@@ -161,9 +162,8 @@ def _have_a_pattern(bonds: Ints, chosen: Mask, sites: Sites) -> bool:
     """Tell whether most copies of some bond are `chosen`, as atoms in another order make them."""
     if chosen.sum() < _FEWEST_FOR_A_PATTERN or not sites.names.is_filled().any():
         return False
-    names = _distinct_codes(sites.names).astype(np.int64)
-    kinds = np.unique(names << 32 | _distinct_codes(sites.resnames), return_inverse=True)[1]
-    first, second = np.sort(kinds[bonds], axis=1).astype(np.int64).T
-    copies = np.unique(first << 32 | second, return_inverse=True)[1]
+    labels = packed(_distinct_codes(sites.names), _distinct_codes(sites.resnames))
+    kinds = np.unique(labels, return_inverse=True)[1]
+    copies = np.unique(pair_keys(kinds[bonds]), return_inverse=True)[1]
     counts = np.bincount(copies, weights=chosen)
     return bool(((counts >= _FEWEST_FOR_A_PATTERN) & (2 * counts > np.bincount(copies))).any())

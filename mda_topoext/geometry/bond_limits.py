@@ -5,12 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
-from ..model.system import Floats, Ints, Labels
-
-Mask = NDArray[np.bool_]
+from ..model.system import Floats, Ints, Labels, Mask
 
 # The longest plausible bonds in Å, with room for thermal motion.
 _TO_HYDROGEN = 1.8

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..model.system import Floats, Ints
-from .bond_limits import Mask, Springs
+from ..model.system import Floats, Ints, Mask
+from .bond_limits import Springs
 
 # Bonds are rigid or flexible, by their thermal width as a share of their rest length. Softer ones
 # have no typical length.

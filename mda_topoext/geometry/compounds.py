@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from ..model.arrays import changes, ranges, starts
-from ..model.system import Floats, Ints
+from ..model.system import Floats, Ints, Mask
 from .forest import Forest
 from .lattice import Lattice
 from .whole import Crossings, Moves, add_rows
@@ -37,9 +37,7 @@ class Compounds:
             Moves(crossings, self._forest).apply(positions, lattice)
         return failed
 
-    def _reach_half_a_box(
-        self, positions: Floats, compounds: Ints, lattice: Lattice
-    ) -> np.typing.NDArray[np.bool_]:
+    def _reach_half_a_box(self, positions: Floats, compounds: Ints, lattice: Lattice) -> Mask:
         """MDAnalysis takes any other compound for whole, without a look at its bonds."""
         if not len(compounds):
             return np.zeros(0, dtype=bool)

@@ -51,8 +51,12 @@ class Forest:
     @cached_property
     def ring_closures(self) -> Ints:
         """The links that are in no tree."""
-        first, second = self._links.T
-        return self._links[(self.parents[first] != second) & (self.parents[second] != first)]
+        return _outside_trees(self._links, self.parents)
+
+
+def _outside_trees(links: Ints, parents: Ints) -> Ints:
+    first, second = links.T
+    return links[(parents[first] != second) & (parents[second] != first)]
 
 
 def _grow(links: Ints, trees: Ints, roots: Ints) -> tuple[Ints, Ints, Ints, Ints]:
@@ -84,9 +88,7 @@ def _parents(links: Ints, roots: Ints, n_atoms: int) -> Ints:
     graph = csr_matrix((np.ones(len(tails)), (tails, heads)), shape=(n_atoms + 1, n_atoms + 1))
     parents = breadth_first_order(graph, n_atoms)[1][:-1].astype(np.intp)
     parents[roots] = roots
-    first, second = links.T
-    closures = links[(parents[first] != second) & (parents[second] != first)]
-    if len(closures):
+    if len(closures := _outside_trees(links, parents)):
         depths = _depths(parents)
         for upper, lower in (closures.T, closures.T[::-1]):
             is_rival = depths[upper] + 1 == depths[lower]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..model.arrays import changes, ranges
-from ..model.system import Floats, Ints
+from ..model.system import Floats, Ints, Mask
 from .forest import Forest
 from .lattice import Lattice
 
@@ -31,7 +31,7 @@ class Crossings:
         steps = lattice.steps(bonds)
         return cls(atoms, steps).where(_any_step(steps))
 
-    def where(self, chosen: np.typing.NDArray[np.bool_]) -> Crossings:
+    def where(self, chosen: Mask) -> Crossings:
         return self if chosen.all() else Crossings(self.atoms[chosen], self.steps[chosen])
 
 
@@ -118,5 +118,5 @@ def _periodic_trees(positions: Floats, forest: Forest, lattice: Lattice, moves: 
     return np.unique(forest.trees[first[is_open]])
 
 
-def _any_step(steps: Floats) -> np.typing.NDArray[np.bool_]:
+def _any_step(steps: Floats) -> Mask:
     return (steps[:, 0] != 0) | (steps[:, 1] != 0) | (steps[:, 2] != 0)  # any(axis=1) is slow

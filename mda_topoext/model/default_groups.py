@@ -7,8 +7,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from .subset import Mask
-from .system import Labels
+from .system import Labels, Mask
 
 # GROMACS compares residue names with these in exact case. Any other is of the kind "Other".
 _RESIDUES = {
@@ -70,7 +69,7 @@ def _groups(names: Labels, resnames: Labels) -> Iterator[tuple[str, Mask]]:
     yield "System", np.ones(len(names), dtype=bool)
     is_split_by_residue = False
     for kind in dict.fromkeys(_KIND_OF.get(word, "Other") for word in present):
-        members = _where(kinds, kind.__eq__)
+        members = kinds.where(kind.__eq__)
         if kind == "Protein":
             yield from _parts_of_protein(names, members)
         elif kind == "Water":
@@ -82,7 +81,7 @@ def _groups(names: Labels, resnames: Labels) -> Iterator[tuple[str, Mask]]:
             yield kind, members
             for word in present:
                 if _KIND_OF.get(word, "Ion") == "Ion":
-                    yield word, _where(resnames, word.__eq__)
+                    yield word, resnames.where(word.__eq__)
         if kind in ("Protein", "Water") and not members.all():
             yield f"non-{kind}", ~members
 
@@ -90,10 +89,6 @@ def _groups(names: Labels, resnames: Labels) -> Iterator[tuple[str, Mask]]:
 def _parts_of_protein(names: Labels, protein: Mask) -> Iterator[tuple[str, Mask]]:
     plain = Labels(names.codes, tuple(word.lstrip(string.digits).upper() for word in names.words))
     for part, test in _PARTS_OF_PROTEIN.items():
-        members = protein & _where(plain, test)
+        members = protein & plain.where(test)
         if part != "Prot-Masses" or not members.all():
             yield part, members
-
-
-def _where(labels: Labels, test: Callable[[str], bool]) -> Mask:
-    return np.array([test(word) for word in labels.words], dtype=bool)[labels.codes]

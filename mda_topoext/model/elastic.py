@@ -3,16 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .arrays import changes
 from .subset import pick_atoms
-from .system import Floats, Ints, Labels, MoleculeType, System, Terms
-
-Mask = NDArray[np.bool_]
+from .system import Floats, Ints, Mask, MoleculeType, System, Terms
 
 # With their protonation states, ends and modifications, as in HISH, NALA and CYSP.
 _AMINO_ACID = re.compile(
@@ -79,11 +75,6 @@ def _chemical(terms: Terms) -> Mask:
     return np.ones(len(terms.bonds), dtype=bool) if terms.chemical is None else terms.chemical
 
 
-def _where(labels: Labels, test: Callable[[str], object]) -> Mask:
-    used, places = np.unique(labels.codes, return_inverse=True)
-    return np.array([bool(test(labels.words[code])) for code in used], dtype=bool)[places]
-
-
 def _protein_beads(molecule: MoleculeType) -> tuple[Mask, Mask]:
     """Mark the beads of coarse-grained amino acids, and the backbone bead of each."""
     residues = molecule.resindices
@@ -91,12 +82,12 @@ def _protein_beads(molecule: MoleculeType) -> tuple[Mask, Mask]:
     def has(atoms: Mask) -> Mask:
         return np.bincount(residues[atoms], minlength=molecule.n_residues) > 0
 
-    is_amino_acid = _where(molecule.resnames, _AMINO_ACID.fullmatch)
+    is_amino_acid = molecule.resnames.where(_AMINO_ACID.fullmatch)
     if is_amino_acid.any():
-        is_amino_acid &= ~has(_where(molecule.names, _ATOMISTIC_NAMES.__contains__))
+        is_amino_acid &= ~has(molecule.names.where(_ATOMISTIC_NAMES.__contains__))
     if not is_amino_acid.any():
         return (np.zeros(molecule.n_atoms, dtype=bool),) * 2
-    is_backbone = _where(molecule.names, _BACKBONE_NAMES.__contains__)
+    is_backbone = molecule.names.where(_BACKBONE_NAMES.__contains__)
     is_named = has(is_backbone)
     is_backbone |= changes(residues) & (is_amino_acid & ~is_named)[residues]
     return (is_amino_acid | is_named)[residues], is_backbone

@@ -8,10 +8,10 @@ from functools import partial
 
 import numpy as np
 
-from .arrays import places_in
+from .arrays import packed, pair_keys, places_in
 from .graph import fragment_labels, joining_links
 from .pieces import Pieces, in_order, residue_links
-from .system import Ints, MoleculeType, System, Terms, no_rows
+from .system import Ints, Mask, MoleculeType, System, Terms, no_rows
 from .tiling import TiledRows
 
 
@@ -61,11 +61,10 @@ def _restraints(terms: Terms) -> Ints:
     return listed[~_is_among(listed, terms.bonds[terms.chemical])]
 
 
-def _is_among(pairs: Ints, others: Ints) -> np.typing.NDArray[np.bool_]:
+def _is_among(pairs: Ints, others: Ints) -> Mask:
     if not len(others):
         return np.zeros(len(pairs), dtype=bool)
-    keys = [rows.min(axis=1).astype(np.int64) << 32 | rows.max(axis=1) for rows in (pairs, others)]
-    return np.isin(*keys)
+    return np.isin(pair_keys(pairs), pair_keys(others))
 
 
 class Molecules:
@@ -87,9 +86,9 @@ class Molecules:
         else:
             bonds = _without_intermolecular(bonds, molnums, hints.intermolecular)
             pieces = hints.pieces or Pieces.of_universe(bonds, resindices, molnums)
-            in_molecules = in_order(molnums.astype(np.int64) << 32 | pieces.molecules)
-            in_chains = in_order(molnums.astype(np.int64) << 32 | pieces.chains)
-            in_residues = in_order(resindices.astype(np.int64) << 32 | pieces.chains)
+            in_molecules = in_order(packed(molnums, pieces.molecules))
+            in_chains = in_order(packed(molnums, pieces.chains))
+            in_residues = in_order(packed(resindices, pieces.chains))
         self.labels = fragment_labels(np.concatenate([bonds, in_molecules]), n_atoms)[0]
         chemical = bonds[~_is_among(bonds, hints.restraints)]
         # The pairs that are surest to be close come first.

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from .default_groups import default_groups
-from .subset import Mask, Picks, indices_of, places_among
-from .system import Groups, Ints, Labels, System
+from .subset import Picks, indices_of, places_among
+from .system import Groups, Ints, Labels, Mask, System
 
 WRITTEN = "compressed-x-grps"
 

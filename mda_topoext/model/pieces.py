@@ -11,7 +11,7 @@ import numpy as np
 
 from .graph import fragment_labels
 from .subset import pick_atoms
-from .system import Ints, MoleculeType, System
+from .system import Ints, Mask, MoleculeType, System
 from .tiling import Tiling
 
 #: More pieces than this are no complex.
@@ -31,8 +31,8 @@ class Pieces:
     @classmethod
     def of_system(cls, system: System, atoms: Ints | None) -> Pieces:
         """Take them from a system, or from these `atoms` of it."""
-        kinds = system.molecule_types
-        per_type = [cls._of_type(kind, is_alone=sum(system.copies()) == 1) for kind in kinds]
+        kinds, is_alone = system.molecule_types, sum(system.copies()) == 1
+        per_type = [cls._of_type(kind, is_alone) for kind in kinds]
         sizes = [kind.n_atoms for kind in kinds]
         tiling = Tiling(system, sizes) if atoms is None else pick_atoms(system, atoms)
         return cls(
@@ -68,7 +68,7 @@ class Pieces:
         return cls(np.zeros_like(pieces), pieces * is_complex[owners])
 
 
-def _pieces(ties: Ints, resindices: Ints) -> tuple[Ints, np.typing.NDArray[np.bool_]]:
+def _pieces(ties: Ints, resindices: Ints) -> tuple[Ints, Mask]:
     """Return each atom's piece, and which pieces are chains."""
     links = np.concatenate([ties, residue_links(ties, resindices)])
     pieces, count = fragment_labels(links, len(resindices))

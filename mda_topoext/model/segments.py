@@ -9,8 +9,7 @@ from itertools import chain, cycle
 import numpy as np
 
 from .arrays import ranges
-from .subset import Mask
-from .system import Ints, Labels, System
+from .system import Ints, Labels, Mask, System
 
 CHAIN_LETTERS = string.ascii_uppercase + string.ascii_lowercase + string.digits
 _CHAIN_PREFIX = "Protein_chain_"

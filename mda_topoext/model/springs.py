@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .arrays import changes, starts
+from .arrays import changes, pair_keys, starts
 from .subset import pick_atoms
 from .system import Floats, Ints, System, Terms
 
@@ -28,11 +28,6 @@ def springs_between(system: System, pairs: Ints) -> Floats:
     return np.where(np.isnan(inside[:, 1:]), between, inside)
 
 
-def _keys(pairs: Ints) -> Ints:
-    first, second = pairs.astype(np.int64).T
-    return np.minimum(first, second) << 32 | np.maximum(first, second)
-
-
 def _look_up(pairs: Ints, tables: list[Terms], offsets: Ints) -> Floats:
     # The last row stands for every pair that is not found.
     key_parts = [np.array([np.iinfo(np.int64).max])]
@@ -40,11 +35,11 @@ def _look_up(pairs: Ints, tables: list[Terms], offsets: Ints) -> Floats:
     for terms, offset in zip(tables, offsets, strict=True):
         if terms.springs and len(terms.bonds):
             chemical = slice(None) if terms.chemical is None else terms.chemical
-            key_parts.append(_keys(terms.bonds[chemical] + offset))
+            key_parts.append(pair_keys(terms.bonds[chemical] + offset))
             spring_parts.append(terms.springs()[chemical])
     keys, springs = np.concatenate(key_parts), np.concatenate(spring_parts)
     order = np.lexsort((-springs[:, 1], keys))
     order = order[changes(keys[order])]
-    wanted = _keys(pairs)
+    wanted = pair_keys(pairs)
     found = order[np.searchsorted(keys[order], wanted)]
     return springs[np.where(keys[found] == wanted, found, order[-1])]

@@ -12,10 +12,8 @@ from numpy.typing import NDArray
 
 from .arrays import changes, ranges, starts
 from .graph import Members
-from .system import TERM_WIDTHS, Ints, Labels, MoleculeType, System, Terms
+from .system import TERM_WIDTHS, Ints, Labels, Mask, MoleculeType, System, Terms
 from .tiling import Tiling
-
-Mask = NDArray[np.bool_]
 
 
 class Picks:
@@ -46,12 +44,8 @@ class Picks:
     def per_block(self, values: NDArray[Any]) -> NDArray[Any]:
         return values[self._blocks]
 
-    def joined(self, values: NDArray[Any]) -> NDArray[Any]:
-        """Pick from the types' columns, which are put end to end in `values`."""
-        return values[self._source]
-
     def column(self, columns: Sequence[NDArray[Any]], dtype: type) -> NDArray[Any]:
-        return self.joined(np.concatenate(columns, dtype=dtype))
+        return np.concatenate(columns, dtype=dtype)[self._source]
 
     def labels(self, columns: Sequence[Labels]) -> Labels:
         return Labels.join(columns).take(self._source)

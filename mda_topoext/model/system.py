@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 Ints = NDArray[np.integer[Any]]
 Floats = NDArray[np.floating[Any]]
+Mask = NDArray[np.bool_]
 
 TERM_WIDTHS = {"bonds": 2, "angles": 3, "dihedrals": 4, "impropers": 4}
 
@@ -56,7 +57,16 @@ class Labels:
     def take(self, indices: Ints) -> Labels:
         return Labels(self.codes[indices], self.words)
 
-    def is_filled(self) -> NDArray[np.bool_]:
+    def at(self, index: int | np.integer[Any]) -> str:
+        return str(self.words[self.codes[index]])
+
+    def where(self, test: Callable[[str], object]) -> Mask:
+        """Mark the strings that pass `test`, which is asked per word and not per string."""
+        # The small molecule types of a TPR file share one long list of words.
+        labels = Labels.join([self]) if len(self.words) > len(self) else self
+        return np.array([bool(test(word)) for word in labels.words], dtype=bool)[labels.codes]
+
+    def is_filled(self) -> Mask:
         """Mark the strings that are not empty."""
         return np.array(self.words, dtype=bool)[self.codes]
 
@@ -73,7 +83,7 @@ class Terms:
     dihedrals: Ints = field(default_factory=partial(no_rows, 4))
     impropers: Ints = field(default_factory=partial(no_rows, 4))
     #: Per bond, whether it is a chemical bond rather than a restraint; None if all are.
-    chemical: NDArray[np.bool_] | None = None
+    chemical: Mask | None = None
     #: Each virtual site and the first atom that it is built from.
     virtual_sites: Ints = field(default_factory=partial(no_rows, 2))
     #: Each polarizable atom and its shell.

@@ -5,11 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .elastic import elastic_bonds, elastic_bonds_between
 from .graph import joining_links
-from .system import MoleculeType, System, Terms
+from .system import Mask, MoleculeType, System, Terms
 
 
 def select_terms(
@@ -22,7 +21,7 @@ def select_terms(
 ) -> System:
     """Return the system with the bonds, angles and dihedrals that the options ask for."""
 
-    def selected(terms: Terms, n_atoms: int, unwanted: NDArray[np.bool_] | None) -> Terms:
+    def selected(terms: Terms, n_atoms: int, unwanted: Mask | None) -> Terms:
         if chemical_bonds_only and terms.chemical is not None:
             unwanted = ~terms.chemical if unwanted is None else unwanted | ~terms.chemical
         bonds = terms.bonds if unwanted is None else terms.bonds[~unwanted]

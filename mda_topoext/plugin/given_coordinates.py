@@ -23,7 +23,7 @@ from .internals.registry import get_reader_for, is_stock
 from .internals.string_attributes import labels_in
 from .internals.universe_state import topology_of
 from .keywords import is_source
-from .origin import SystemTopology
+from .origin import origin_in
 
 _LAYOUTS = {"GRO": "GRO", "PDB": "PDB", "ENT": "PDB", "XPDB": "PDB", "PQR": "PQR"}
 
@@ -102,7 +102,7 @@ class GivenCoordinates:
         if not len(differing):
             return None
         first = differing[0]
-        here, there = (quoted(each.words[each.codes[first]]) for each in (names, own))
+        here, there = (quoted(each.at(first)) for each in (names, own))
         cause = (
             f"{len(differing)} of its {len(own)} atom names differ from the topology's, first at "
             f"atom {first + 1}, which is {here} here and {there} in the topology. Coordinates are "
@@ -138,5 +138,5 @@ def names_problem(universe: Universe, coordinates: Source) -> str | None:
 
 
 def _has_atom_names(topology: Topology) -> bool:
-    origin = topology.origin if isinstance(topology, SystemTopology) else None
+    origin = origin_in(topology)
     return hasattr(topology, "names") and (origin is None or origin.has_atom_names)

@@ -11,11 +11,13 @@ from MDAnalysis.core.groups import UpdatingAtomGroup
 from MDAnalysis.core.topology import Topology
 
 from ..geometry.plan import Plan
+from ..model.arrays import packed
 from ..model.molecules import Hints, Molecules
 from ..model.system import Ints
 from .boxes import lattice_of
 from .internals.term_tables import BondsNow
 from .internals.universe_state import topology_of
+from .origin import origin_in
 
 _LARGEST_WATER = 6
 
@@ -120,14 +122,13 @@ def _prepared(topology: Topology, atoms: Ints, center: Ints | None) -> tuple[Bon
     resindices, molnums = topology.tt.atoms2residues(slice(None)), None
     if topology.n_residues == 1 and not hasattr(topology, "resnames"):
         resindices = np.arange(topology.n_atoms)  # a format without residues has one for all
-    origin = getattr(topology, "origin", None)
+    origin = origin_in(topology)
     if not hasattr(topology, "molnums"):
         _warn_of_unbonded(bonds.rows, resindices, atoms)
     elif origin is not None:
         molnums = topology.molnums.values[resindices]
     else:  # Merge keeps the numbers of each source, but gives each its own segments
-        segments = topology.tt.residues2segments(slice(None)).astype(np.int64)
-        keys = segments << 32 | topology.molnums.values
+        keys = packed(topology.tt.residues2segments(slice(None)), topology.molnums.values)
         molnums = np.unique(keys, return_inverse=True)[1][topology.tt.atoms2residues(slice(None))]
     hints = Hints() if origin is None else Hints.of(origin.system, origin.indices)
     masses = topology.masses.values if hasattr(topology, "masses") else np.ones(topology.n_atoms)

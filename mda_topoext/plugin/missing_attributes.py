@@ -15,11 +15,11 @@ from ..elements import Guess
 from ..elements.masses import overlaid
 from ..errors import located, quoted
 from ..model.subset import Picks
-from ..model.system import Ints, Labels
+from ..model.system import Ints, Labels, Mask
 from ..model.tiling import Tiling
 from .elements import MASSES, Measure, bonding_in, guess_for, guessed_masses
 from .internals.string_attributes import labels_in, string_attr
-from .origin import Origin, SystemTopology
+from .origin import Origin, SystemTopology, origin_in
 from .stock_guesses import get_atom_mass, guess_atom_element
 from .topology import replace_attr
 
@@ -62,12 +62,12 @@ def _given_elements(topology: Topology) -> Labels:
     return Labels.repeat("", topology.n_atoms)
 
 
-def _set_elements(topology: Topology, guessed: Labels, where: NDArray[np.bool_]) -> None:
+def _set_elements(topology: Topology, guessed: Labels, where: Mask) -> None:
     merged = overlaid(_given_elements(topology), guessed, where)
     replace_attr(topology, string_attr(attrs.Elements, merged, guessed=True))
 
 
-def _adopt(topology: Topology, guess: Guess, where: NDArray[np.bool_], filename: str) -> None:
+def _adopt(topology: Topology, guess: Guess, where: Mask, filename: str) -> None:
     _set_elements(topology, guess.elements, where)
     if concerns := [concern for concern in guess.concerns if where[concern.indices].any()]:
         warnings.warn(f"{filename}: {elements.summarize(concerns)}", stacklevel=2)
@@ -76,7 +76,7 @@ def _adopt(topology: Topology, guess: Guess, where: NDArray[np.bool_], filename:
 def _fill_in_elements(
     topology: Topology, filename: str, with_masses: bool, measure: Measure | None
 ) -> None:
-    if getattr(topology, "origin", None) and hasattr(topology, "masses"):
+    if origin_in(topology) and hasattr(topology, "masses"):
         return  # its parser has called settle_elements
     has_masses = hasattr(topology, "masses") and not np.any(topology.masses.is_guessed)
     given = _given_elements(topology)

@@ -21,6 +21,10 @@ class Origin:
     #: False if the format has only types, which then stand in for the names.
     has_atom_names: bool = True
 
+    def in_system(self, atoms: Ints) -> Ints:
+        """Return the indices that these atoms of the Universe have in `system`."""
+        return atoms if self.indices is None else self.indices[atoms]
+
 
 class SystemTopology(Topology):
     """Carries its origin through copying and pickling, and shows it as no attribute of atoms."""
@@ -37,5 +41,9 @@ class SystemTopology(Topology):
         return [name for name in {*dir(Topology), *vars(self)} if name != "origin"]
 
 
+def origin_in(topology: Topology) -> Origin | None:
+    return getattr(topology, "origin", None)
+
+
 def origin_of(universe: Universe) -> Origin | None:
-    return getattr(topology_of(universe), "origin", None)
+    return origin_in(topology_of(universe))

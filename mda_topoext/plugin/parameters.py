@@ -22,8 +22,7 @@ def select_force_field(atoms: AtomGroup, labels: Ints) -> Selection:
             f"force-field parameters are only read from TPR files, and this Universe {source}; "
             'open the TPR as the topology: Universe("run.tpr", "run.xtc")'
         )
-    indices = atoms.ix if origin.indices is None else origin.indices[atoms.ix]
-    return Selection(origin.system, origin.system.force_field, indices, labels)
+    return Selection(origin.system, origin.system.force_field, origin.in_system(atoms.ix), labels)
 
 
 class Parameters(Mapping[str, Records]):

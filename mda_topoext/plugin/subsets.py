@@ -11,7 +11,7 @@ import numpy as np
 from MDAnalysis import AtomGroup, SelectionError, Universe
 from MDAnalysis.core.selection import Parser
 
-from ..errors import FormatError, located, quoted
+from ..errors import FormatError, first_of, located, quoted
 from ..files.limits import size_problem
 from ..files.sources import Source
 from ..model.named_groups import WRITTEN, Group, written_group
@@ -75,11 +75,10 @@ class AtomChooser:
             groups = {name: universe.atoms[self._groups[name].indices()] for name in named}
             return universe.select_atoms(selection, **groups).indices
         except (SelectionError, AttributeError, IndexError) as error:
-            shown = [quoted(name) for name in list(self._groups)[:_MOST_NAMES_SHOWN]]
+            shown = first_of(map(quoted, self._groups), _MOST_NAMES_SHOWN)
             raise self._error(
                 f"subset={quoted(selection)} is neither a group nor a selection that works here "
-                f"({error}). The groups, in exact case, are {', '.join(shown)}"
-                + (", ..." if len(self._groups) > len(shown) else "")
+                f"({error}). The groups, in exact case, are {shown}"
             ) from None
 
     def _numbers(self, subset: Iterable[int] | slice) -> Ints:

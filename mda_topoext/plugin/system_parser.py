@@ -23,7 +23,7 @@ from .given_coordinates import coordinates_given_with, warn_of_other_names
 from .internals import universe_call
 from .keywords import check_keywords
 from .missing_attributes import settle_elements
-from .origin import Origin, SystemTopology
+from .origin import Origin, SystemTopology, origin_in
 from .subsets import AtomChooser, Subset
 from .topology import Naming, build_topology, replace_bonds
 
@@ -167,7 +167,7 @@ def _build(origin: Origin, system: System, naming: Naming) -> SystemTopology:
 
 def set_given_bonds(topology: Topology, bonds: Any, **options: Any) -> None:
     """Give a Topology the bonds of ``bonds=``. For a subset, they describe the whole system."""
-    origin = topology.origin if isinstance(topology, SystemTopology) else None
+    origin = origin_in(topology)
     if origin is None or origin.indices is None:
         replace_bonds(topology, read_given_bonds(bonds, topology, **options))
         return

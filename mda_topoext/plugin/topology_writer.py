@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
 from MDAnalysis import AtomGroup, NoDataError, Universe
 from MDAnalysis.coordinates.base import WriterBase
 
 from ..files.sources import Source, name_of
-from ..model.arrays import unique_terms
+from ..model.arrays import places_in, unique_terms
 from ..model.system import TERM_WIDTHS, Ints, no_rows
 
 
@@ -27,10 +26,7 @@ def rows_within(atoms: AtomGroup, kind: str) -> Ints:
     group = getattr(atoms, kind, None)
     if not group:
         return no_rows(TERM_WIDTHS[kind])
-    position = np.full(len(atoms.universe.atoms), -1, dtype=np.int32)
-    position[atoms.ix] = np.arange(len(atoms))
-    rows = position[group.indices]
-    return unique_terms(rows[(rows >= 0).all(axis=1)])
+    return unique_terms(places_in(atoms.ix, group.indices))
 
 
 class TopologyWriter(WriterBase):

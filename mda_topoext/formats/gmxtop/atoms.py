@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import quoted
-from ...model.system import Floats, Ints, Labels, MoleculeType, Terms
+from ...model.system import Floats, Ints, Labels, Mask, MoleculeType, Terms
 from .atomtypes import AtomType, AtomTypes
 from .grammar import INTEGER, NUMBER
 from .passages import Rows
@@ -143,7 +143,7 @@ def _check_charge_groups(rows: Rows, groups: Labels) -> None:
         )
 
 
-def _reals(rows: Rows, column: Labels, what: str) -> tuple[Floats, NDArray[np.bool_]]:
+def _reals(rows: Rows, column: Labels, what: str) -> tuple[Floats, Mask]:
     """Return a column's numbers, NaN where it has none, and whether each took its whole word.
 
     grompp reads the start of a word, and nothing after a word that is more than a number.

@@ -69,7 +69,7 @@ class Springs:
     def _from_types(self, by_type: _ByType, function: Function, bond: int) -> list[str]:
         if (types := self.bonded_types) is None:
             return []
-        ends = frozenset(types.words[types.codes[atom]] for atom in self.bonds[bond])
+        ends = frozenset(map(types.at, self.bonds[bond]))
         return by_type.get((function.name, ends), [])
 
 

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from ...errors import FormatError, located, quoted
+from ...errors import FormatError, first_of, located, quoted
 from ...files.reading import refuse_empty
 from ...files.sources import Source, name_of, split_extension
 from ...model.system import System
@@ -61,9 +61,7 @@ def naming_skipped(includes: Includes, filename: str) -> Iterator[None]:
     """Name the includes that were skipped: in any error, which they may explain, or a warning."""
 
     def skipped() -> str:
-        names = list(map(repr, includes.skipped))
-        more = ", ..." if len(names) > _MOST_FILES_SHOWN else ""
-        shown = ", ".join(names[:_MOST_FILES_SHOWN]) + more
+        shown = first_of(map(repr, includes.skipped), _MOST_FILES_SHOWN)
         return f"these included files were not found, and are skipped: {shown}"
 
     try:
@@ -100,7 +98,7 @@ def _warn_of_unknown(system: System, filename: str) -> None:
             unknown = np.flatnonzero(np.isnan(getattr(molecule, column)))
             types |= dict.fromkeys(molecule.types.take(unknown).strings())
         if types:
-            shown = ", ".join(list(types)[:5]) + (", ..." if len(types) > 5 else "")
+            shown = first_of(types, 5)
             cause = (
                 f"neither [ atoms ] nor [ atomtypes ] gives the {column} of some atoms (types "
                 f"{shown}), so they are {then}; read a .top that includes the force field"

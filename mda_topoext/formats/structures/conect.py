@@ -10,9 +10,9 @@ import numpy as np
 
 from ...errors import FormatError, located, quoted
 from ...model.arrays import ranges, unique_terms
-from ...model.system import Ints, no_rows
+from ...model.system import Ints, Mask, no_rows
 from .content import Place
-from .numbers import SPACE, Mask, is_digit, is_letter
+from .numbers import SPACE, is_digit, is_letter
 from .records import Records
 from .spans import Spans
 

@@ -17,8 +17,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...model.arrays import changes
-from ...model.system import Ints, Labels
-from .numbers import SPACE, Characters, Mask, is_letter
+from ...model.system import Ints, Labels, Mask
+from .numbers import SPACE, Characters, is_letter
 from .spans import Spans
 
 _NO_DIGIT = 36
@@ -149,5 +149,4 @@ def count_on(resids: Ints, is_known: Mask, names: Labels, resnames: Labels) -> I
 
 
 def is_stars(lines: Spans, start: int = 0, stop: int | None = None) -> Mask:
-    words = lines.words(start, stop)
-    return np.array([set(word) == {"*"} for word in words.words], dtype=bool)[words.codes]
+    return lines.words(start, stop).where(lambda word: set(word) == {"*"})

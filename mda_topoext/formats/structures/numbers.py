@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model.system import Floats
+from ...model.system import Floats, Mask
 
 Characters = NDArray[np.uint8]
-Mask = NDArray[np.bool_]
 
 SPACE, PLUS, MINUS, POINT, ZERO, NEWLINE = b" +-.0\n"
 NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"

@@ -10,9 +10,9 @@ from itertools import pairwise
 import numpy as np
 
 from ...errors import FormatError, located, quoted
-from ...model.system import Floats, Labels
+from ...model.system import Floats, Labels, Mask
 from .content import Place
-from .numbers import NUMBER, POINT, SPACE, Mask, is_digit, is_letter
+from .numbers import NUMBER, POINT, SPACE, is_digit, is_letter
 from .spans import Spans
 from .text import Text
 
@@ -131,8 +131,7 @@ class Survey:
         is_stray = np.asarray((table[:, POINTS_OF_XYZ] == POINT).all(axis=1))
         is_odd = ~is_letter(table[:, 0]) | (table[:, 0] > ord("Z"))
         starts = lines.take(is_odd).words(0, 2 * _DEEPEST_INDENT)
-        is_hidden = np.array([bool(_HIDDEN_ATOM.search(word)) for word in starts.words], dtype=bool)
-        is_stray[is_odd] |= is_hidden[starts.codes]
+        is_stray[is_odd] |= starts.where(_HIDDEN_ATOM.search)
         if is_stray.any():
             cause = "this looks like an atom, but is left out, since {} is neither ATOM nor HETATM"
             self._strays.append(lines.complaint(is_stray, cause, 0, 6))

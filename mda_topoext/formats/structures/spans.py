@@ -12,15 +12,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import FormatError, located, quoted
-from ...model.arrays import changes
-from ...model.system import Floats, Ints, Labels
-from .numbers import NEWLINE, SPACE, Characters, Mask, read_floats, read_integers
+from ...model.arrays import classify
+from ...model.system import Floats, Ints, Labels, Mask
+from .numbers import NEWLINE, SPACE, Characters, read_floats, read_integers
 from .text import Text
 
 _ROWS_PER_CHUNK = 1 << 14  # so that a chunk's columns stay in the processor's cache
 _BYTES_PER_CHUNK = 1 << 18
 _KEY_WIDTH = 8
-_KEYS_SAMPLED = 4096
 
 
 @dataclass(frozen=True, eq=False)
@@ -191,23 +190,3 @@ def line_ends(data: Characters) -> Ints:
     ]
     is_open = len(data) and data[-1] != NEWLINE
     return np.concatenate([*ends, np.full(int(is_open), len(data))])
-
-
-def classify(keys: NDArray[Any]) -> tuple[Ints, Ints]:
-    """Return a class number per key, and the index of one key of each class."""
-    run_starts = np.flatnonzero(changes(keys))
-    if 4 * len(run_starts) > len(keys):  # too short to be worth repeating afterwards
-        run_starts = np.arange(len(keys))
-    runs = keys if len(run_starts) == len(keys) else keys[run_starts]
-    # A few names make up most of a system, so only the keys that a sample lacks need sorting.
-    distinct = np.unique(runs[:: len(runs) // _KEYS_SAMPLED + 1])
-    classes = np.searchsorted(distinct, runs)
-    if len(missed := np.flatnonzero(distinct.take(classes, mode="clip") != runs)):
-        others, more = np.unique(runs[missed], return_inverse=True)
-        classes[missed] = more + len(distinct)
-        distinct = np.r_[distinct, others]
-    examples = np.empty(len(distinct), dtype=np.intp)
-    examples[classes] = run_starts
-    if len(runs) < len(keys):
-        classes = np.repeat(classes, np.diff(run_starts, append=len(keys)))
-    return classes, examples

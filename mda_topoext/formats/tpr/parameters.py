@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ...errors import BinaryFormatError, located
 from ...model.arrays import starts
-from ...model.system import Ints
+from ...model.system import Ints, Mask
 from ..interactions import BY_NAME, Function
 from .cursor import Cursor
 from .messages import REPLACE
@@ -96,7 +96,7 @@ class Parameters:
             problem += ", or its version stores parameters in a way that is not known"
         return BinaryFormatError(located(self.filename, place, f"{problem}: {cause}. {REPLACE}"))
 
-    def belong_to(self, name: str, sets: Ints) -> NDArray[np.bool_]:
+    def belong_to(self, name: str, sets: Ints) -> Mask:
         """Mark the indices that are those of a parameter set of this function."""
         names = (name, *_ALSO_LISTED.get(name, ()))
         own = np.array([function.name in names for function in self.layout.functions])

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ...errors import BinaryFormatError, located
 from ...model.arrays import ranges, starts
+from ...model.subset import pick_atoms
 from ...model.system import Ints, System, no_rows
 from ..interactions import BY_NAME
 from .force_field import RENUMBERED, ForceField
@@ -29,10 +30,9 @@ class Selection:
         self.indices, self._labels = indices, labels.astype(np.int32)
         self.type_sizes = np.array([molecule.n_atoms for molecule in system.molecule_types])
         self._block_sizes = self.type_sizes[system.block_types] * system.block_counts
-        blocks = np.searchsorted(np.cumsum(self._block_sizes), indices, side="right")
+        self.picks = pick_atoms(system, indices)
         #: Per atom, its molecule type and its place in the molecule.
-        self.kinds = system.block_types[blocks]
-        self.places = (indices - starts(self._block_sizes)[blocks]) % self.type_sizes[self.kinds]
+        self.kinds, self.places = self.picks.per_block(system.block_types), self.picks.places
         self._used = np.flatnonzero(np.bincount(self.kinds)).tolist()
         self._found: dict[str, tuple[Ints, Ints]] = {}
 
@@ -42,11 +42,6 @@ class Selection:
         labels = np.full(self.system.n_atoms, -1, dtype=np.int32)
         labels[self.indices] = self._labels
         return labels
-
-    @cached_property
-    def sources(self) -> Ints:
-        """Each atom's place in the joined columns of all molecule types."""
-        return starts(self.type_sizes)[self.kinds] + self.places
 
     @cached_property
     def _molecules(self) -> tuple[Ints, Ints]:

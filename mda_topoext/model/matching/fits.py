@@ -7,11 +7,10 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...errors import FormatError, located
 from ..arrays import ranges, starts
-from ..system import Ints
+from ..system import Ints, Mask
 from .catalogue import Catalogue
 
 #: In the place of a pattern: a residue that needs no type, and one whose name no type has.
@@ -32,7 +31,7 @@ class Spans:
     def __len__(self) -> int:
         return len(self.firsts)
 
-    def take(self, chosen: Ints | NDArray[np.bool_]) -> Spans:
+    def take(self, chosen: Ints | Mask) -> Spans:
         return Spans(self.firsts[chosen], self.ends[chosen], self.patterns[chosen])
 
 
@@ -92,7 +91,7 @@ def _without_type(catalogue: Catalogue, fitted: Ints) -> Spans:
     return Spans(firsts, ends, np.where(is_lone, LONE_ATOM, UNKNOWN)).take(is_lone | is_unknown)
 
 
-def _belongs_to_chain(catalogue: Catalogue, tokens: Ints) -> NDArray[np.bool_]:
+def _belongs_to_chain(catalogue: Catalogue, tokens: Ints) -> Mask:
     """Mark the lone atoms that a type bonds to another residue, such as the beads of a polymer."""
     links, beads = [tokens[:0]], [tokens[:0]]
     for pattern in catalogue.patterns:

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...errors import FormatError, located, quoted
+from ...errors import FormatError, first_of, located, quoted
 from ..system import Ints
 from .catalogue import Catalogue, Entry, Library, Pattern
 from .fits import Spans
-from .structure import Structure, word_at
+from .structure import Structure
 
 # The start of a faulty chain may have passed for shorter molecules, or for none.
 _SPANS_LOOKED_BACK = 4
@@ -47,7 +47,7 @@ def misfit_error(catalogue: Catalogue, laid: Spans) -> FormatError:
         there = "ends before it"
     else:
         kind, index = entry.kind, atom - nearest.first
-        name, resname = word_at(kind.names, index), word_at(kind.resnames, kind.resindices[index])
+        name, resname = kind.names.at(index), kind.resnames.at(kind.resindices[index])
         there = (
             f"would start at atom {nearest.first + 1}, and have {quoted(name)} of residue "
             f"{quoted(resname)} {'next' if atom == structure.n_atoms else 'here'}"
@@ -84,7 +84,7 @@ def _n_equal(first: Ints, second: Ints) -> int:
 def alike_error(structure: Structure, first: int, one: Entry, other: Entry) -> FormatError:
     bonds, others = (set(map(tuple, entry.bonds.tolist())) for entry in (one, other))
     bond = min(bonds ^ others)
-    ends = " and ".join(f"{atom + 1} ({quoted(word_at(one.kind.names, atom))})" for atom in bond)
+    ends = " and ".join(f"{atom + 1} ({quoted(one.kind.names.at(atom))})" for atom in bond)
     cause = (
         f"the molecule types {one} and {other} both fit from {structure.describe(first)} on, and "
         f"only the {'first' if bond in bonds else 'second'} bonds its atoms {ends}; give only one "
@@ -128,7 +128,7 @@ def doubt_monomers(catalogue: Catalogue, span: Spans, chain: Entry) -> None:
 def warn_of_unknown(structure: Structure, firsts: Ints) -> None:
     codes = np.unique(structure.resnames.codes[structure.resindices[firsts]])
     names = sorted(quoted(structure.resnames.words[code]) for code in codes)
-    shown = ", ".join(names[:_MOST_NAMES_SHOWN]) + (", ..." * (len(names) > _MOST_NAMES_SHOWN))
+    shown = first_of(names, _MOST_NAMES_SHOWN)
     cause = (
         f"no molecule type has residues called {shown}, so they get no bonds from the topologies; "
         "add the files that define them"

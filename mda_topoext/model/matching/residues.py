@@ -5,22 +5,21 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..system import Ints, MoleculeType
+from ..system import Ints, Mask, MoleculeType
 from .catalogue import Catalogue, Entry
 from .fits import UNKNOWN, Spans
 from .structure import starts_again
 
 
-def goes_against_residues(catalogue: Catalogue, spans: Spans) -> NDArray[np.bool_]:
+def goes_against_residues(catalogue: Catalogue, spans: Spans) -> Mask:
     """Mark the fits that end inside a residue, or cross more breaks than their types have."""
     structure = catalogue.structure
     is_against = _crosses(catalogue, spans, structure.boundaries, lambda k: k.n_residues - 1)
     return is_against | ~structure.is_boundary[spans.ends] | joins_chains(catalogue, spans)
 
 
-def joins_chains(catalogue: Catalogue, spans: Spans) -> NDArray[np.bool_]:
+def joins_chains(catalogue: Catalogue, spans: Spans) -> Mask:
     """Mark the fits in which the residue numbers start again, and their types' do not."""
     restarts = catalogue.structure.restarts
     return _crosses(catalogue, spans, restarts, lambda k: int(starts_again(k.resnumbers).sum()))
@@ -28,7 +27,7 @@ def joins_chains(catalogue: Catalogue, spans: Spans) -> NDArray[np.bool_]:
 
 def _crosses(
     catalogue: Catalogue, spans: Spans, breaks: Ints, n_own: Callable[[MoleculeType], int]
-) -> NDArray[np.bool_]:
+) -> Mask:
     allowed = np.zeros(len(catalogue.patterns) - UNKNOWN, dtype=np.intp)  # the last are for no type
     for number in np.flatnonzero(np.bincount(spans.patterns[spans.patterns >= 0])):
         allowed[number] = max(n_own(entry.kind) for entry in catalogue.patterns[number].entries)

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...errors import quoted
 from ..arrays import changes
-from ..system import Ints, Labels
+from ..system import Ints, Labels, Mask
 
 _NUMBERS_WRAP_AT = 10_000  # in a PDB file, and at a multiple of it in a GRO file
 
@@ -33,7 +32,7 @@ class Structure:
         return len(self.names)
 
     @cached_property
-    def is_boundary(self) -> NDArray[np.bool_]:
+    def is_boundary(self) -> Mask:
         """Mark the first atom of each residue, and the place after the last atom."""
         return np.append(changes(self.resindices), True)
 
@@ -49,15 +48,11 @@ class Structure:
 
     def describe(self, atom: int) -> str:
         residue = self.resindices[atom]
-        name, resname = word_at(self.names, atom), word_at(self.resnames, residue)
+        name, resname = self.names.at(atom), self.resnames.at(residue)
         return f"{quoted(name)} of residue {quoted(resname)} {self.resids[residue]}"
 
 
-def word_at(labels: Labels, index: int | np.integer) -> str:
-    return str(labels.words[labels.codes[index]])
-
-
-def starts_again(numbers: Ints) -> NDArray[np.bool_]:
+def starts_again(numbers: Ints) -> Mask:
     """Tell for each residue number but the first whether it falls, other than by a wrap."""
     falls = numbers[1:] < numbers[:-1]
     falls[falls] = (numbers[:-1][falls] + 1) % _NUMBERS_WRAP_AT != 0

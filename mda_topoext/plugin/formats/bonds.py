@@ -103,7 +103,8 @@ def read_with_bonds(
 ) -> Topology:
     """Do the work of `BONDSParser.parse`, and call `without_bonds` if none are to be had."""
     check_keywords({"bonds": bonds, **kwargs})
-    if kwargs.get("subset") is not None and not _lists_molecules(source, bonds):
+    lists_molecules = _lists_molecules(source, bonds)
+    if kwargs.get("subset") is not None and not lists_molecules:
         cause = "subset= needs a TPR, GROMACS TOP or CGTOP file as the topology"
         raise FormatError(located(name_of(source), None, cause))
     if is_bonds_file(source, bonds):
@@ -118,14 +119,10 @@ def read_with_bonds(
     elif parsed.read_conect:
         _take_conect(source, topology, parsed.read_conect, without_bonds)
     # A file of molecule types lists every bond, so having none is an answer too.
-    elif not (_lists_molecules(source, bonds) or len(getattr(topology, "bonds", ()))):
+    elif not (lists_molecules or len(getattr(topology, "bonds", ()))):
         without_bonds(source, topology, "it has no bonds")
     fill_in(topology, name_of(source), guess_elements, _left_to_us(kwargs), parsed.measure)
-    if (
-        kwargs.get("split_chains")
-        and hasattr(topology, "bonds")
-        and not _lists_molecules(source, bonds)
-    ):
+    if kwargs.get("split_chains") and hasattr(topology, "bonds") and not lists_molecules:
         split_chains(topology)
     warn_of_other_names(topology, coordinates_given_with(source))
     return topology

@@ -14,8 +14,9 @@ from ...files.writing import write_bytes
 from ...formats.gmxtop.writing import Edits, compose_top
 from ...formats.tpr.selection import Selection
 from ...model.arrays import first_of_each_row, unique_terms
-from ...model.system import TERM_WIDTHS, Labels
-from ...model.tiling import TiledRows, Tiling
+from ...model.subset import pick_residues
+from ...model.system import TERM_WIDTHS
+from ...model.tiling import TiledRows
 from ..internals.string_attributes import labels_of
 from ..parameters import select_force_field
 from ..topology_writer import TopologyWriter, require_unique, rows_within
@@ -63,7 +64,7 @@ def _other_edits(atoms: AtomGroup, selection: Selection) -> Iterator[str]:
     """Name what was changed in the Universe, by hand or by an option, and cannot be written."""
     system = selection.system
     if hasattr(atoms[:0], "types"):
-        stored = Labels.join(kind.types for kind in system.molecule_types).take(selection.sources)
+        stored = selection.picks.labels([kind.types for kind in system.molecule_types])
         if count := np.count_nonzero(stored.strings() != atoms.types):
             yield f"atom types ({count} changed)"
     for kind in TERM_WIDTHS:
@@ -78,14 +79,12 @@ def _is_renumbered(atoms: AtomGroup, selection: Selection) -> bool:
     """Tell whether the residue numbers are none that a parser gives."""
     if not hasattr(atoms[:0], "resids"):
         return False
-    system, kinds = selection.system, selection.system.molecule_types
-    residues = Tiling(system, [kind.n_residues for kind in kinds])
-    firsts = Tiling(system, selection.type_sizes.tolist()).per_molecule(residues.molecule_starts())
-    places = np.concatenate([kind.resindices for kind in kinds])[selection.sources]
-    counted = firsts[selection.indices] + places
+    kinds = selection.system.molecule_types
+    residues, resindices = pick_residues(selection.system, selection.picks)
+    counted = residues.indices[resindices]
     if any(np.array_equal(atoms.resids, counted + first) for first in (0, 1)):
         return False
     # GROMACS numbers molecules of one residue itself, whatever a TOP says.
     is_kept = np.array([kind.n_residues > 1 for kind in kinds])[selection.kinds]
-    stored = np.concatenate([kind.resnumbers[kind.resindices] for kind in kinds])
-    return bool((atoms.resids != stored[selection.sources])[is_kept].any())
+    stored = residues.column([kind.resnumbers for kind in kinds], np.intp)[resindices]
+    return bool((atoms.resids != stored)[is_kept].any())

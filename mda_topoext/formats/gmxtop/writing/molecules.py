@@ -5,11 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ....errors import quoted
-from ....model.arrays import changes
-from ....model.system import Floats, Ints, Labels, MoleculeType
+from ....model.arrays import changes, packed
+from ....model.system import Floats, Ints, Labels, Mask, MoleculeType
 from ...tpr.force_field import MoleculeParameters
 from ...tpr.parameters import Records
 from ...tpr.selection import Selection
@@ -39,7 +38,7 @@ class Molecule:
     resnames: Labels
     atoms: Records
 
-    def perturbed(self) -> NDArray[np.bool_]:
+    def perturbed(self) -> Mask:
         """Mark the atoms that have a B state."""
         perturbed = self.stored.types.strings() != self.parameters.types_b.strings()
         for field in ("type", "q", "m"):
@@ -83,7 +82,7 @@ def arrange(
     firsts = np.flatnonzero(selection.places == 0)
     kinds = selection.kinds[firsts]
     variants = _variants(selection, edits, firsts)
-    keys = kinds.astype(np.int64) << 32 | variants
+    keys = packed(kinds, variants)
     _, examples, types = np.unique(keys, return_index=True, return_inverse=True)
     molecules: dict[str, Molecule] = {}
     for example in examples.tolist():
@@ -95,13 +94,13 @@ def arrange(
 
 def _variants(selection: Selection, edits: Edits, firsts: Ints) -> Ints:
     """Number the ways in which the molecules of a type were edited; 0 is not at all."""
-    types, sources = selection.system.molecule_types, selection.sources
-    edited = np.zeros(len(sources), dtype=bool)
+    types, picks = selection.system.molecule_types, selection.picks
+    edited = np.zeros(len(picks), dtype=bool)
     for attribute, labels in edits.labels.items():
-        stored = Labels.join(stored_labels(kind, attribute) for kind in types)
-        edited |= labels.strings() != stored.take(sources).strings()
+        stored = picks.labels([stored_labels(kind, attribute) for kind in types])
+        edited |= labels.strings() != stored.strings()
     for attribute, values in edits.values.items():
-        edited |= values != np.concatenate([getattr(kind, attribute) for kind in types])[sources]
+        edited |= values != picks.column([getattr(kind, attribute) for kind in types], np.float64)
     edited_molecules = np.logical_or.reduceat(edited, firsts)
     kinds = selection.kinds[firsts]
     variants = np.zeros(len(firsts), dtype=np.int64)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.lib.recfunctions import structured_to_unstructured
 from numpy.typing import NDArray
 
-from ....model.system import Floats, Ints
+from ....model.system import Floats, Ints, Mask
 from ...tpr.force_field import ForceField
 from ...tpr.lists import Lists
 from .text import numbers, section, simplest
@@ -106,10 +106,10 @@ class Nonbonded:
             for name in PAIR_FIELDS.keys() & lists.rows.keys():
                 yield _pairs(lists, name)
 
-    def _differ(self, found: Floats, stored: Floats) -> NDArray[np.bool_]:
+    def _differ(self, found: Floats, stored: Floats) -> Mask:
         return ~np.asarray(np.isclose(found, stored, rtol=self._tolerance, atol=0).all(axis=-1))
 
-    def _exceptions(self, rule: Rule) -> NDArray[np.bool_]:
+    def _exceptions(self, rule: Rule) -> Mask:
         return self._differ(rule.combine(self.diagonal), self.matrix)
 
     def _rank(self, rule: Rule) -> tuple[int, bool, int]:
@@ -141,7 +141,7 @@ class Nonbonded:
             return None
         return float(scales[np.argmax(counts)])
 
-    def generated_pairs(self, lists: Lists, atoms: NDArray[Any]) -> NDArray[np.bool_]:
+    def generated_pairs(self, lists: Lists, atoms: NDArray[Any]) -> Mask:
         """Mark the 1-4 pairs of a molecule for which grompp finds the parameters itself."""
         pairs = _pairs(lists, "LJ14")
         if self.fudge_lj is None:

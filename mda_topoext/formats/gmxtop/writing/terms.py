@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ....model.system import Floats, Ints
+from ....model.system import Floats, Ints, Mask
 from ...interactions import BY_NAME
 from ...tpr.parameters import Records
 from ...tpr.selection import fourier
@@ -16,7 +16,6 @@ from .nonbonded import PAIR_FIELDS, Rule
 from .text import continued, numbers, section, simplest
 
 Columns = dict[str, NDArray[Any]]
-Mask = NDArray[np.bool_]
 
 _TABLE = ("tab kA", "tab kB")
 _PERIODIC = ("phiA cpA mult", "phiB cpB mult")
