@@ -12,11 +12,12 @@ from ..errors import FormatError, located, quoted
 from ..files.sources import Source
 from ..model.system import Floats
 from .structures.content import Atoms, Frames, Place, Snapshot, Structure
-from .structures.numbering import after_wraps, count_on, is_stars
+from .structures.numbering import count_on, is_stars
 from .structures.numbers import NUMBER, POINT, is_digit
 from .structures.records import time_in
 from .structures.spans import Spans
 from .structures.text import Text, open_text
+from .structures.wraps import after_wraps
 
 _RESIDUE_NUMBERS_WRAP_AT = 100_000
 _COORDINATES_START = 20
@@ -106,7 +107,7 @@ def _atoms(lines: Spans) -> Atoms:
     names, resnames = lines.words(10, 15), lines.words(5, 10)
     lines.refuse(~names.is_filled(), "the atom has no name in columns 11 to 15")
     resids, is_read = lines.integers(0, 5)
-    resids = after_wraps(resids, _RESIDUE_NUMBERS_WRAP_AT)
+    resids[is_read] = after_wraps(resids[is_read], _RESIDUE_NUMBERS_WRAP_AT)
     if not is_read.all():
         lines.refuse(~is_read & ~is_stars(lines, 0, 5), "{} is no residue number", 0, 5)
         resids = count_on(resids, is_read, names, resnames)

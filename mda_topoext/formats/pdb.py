@@ -12,7 +12,7 @@ import numpy as np
 from ..errors import FormatError
 from ..files.sources import Source
 from ..model.arrays import changes
-from ..model.system import Floats, Ints, Labels, Mask, no_rows
+from ..model.system import Floats, Ints, Labels, no_rows
 from .structures.conect import read_conect
 from .structures.content import Atoms, Frames, Place, Snapshot, Structure, unequal_frames
 from .structures.numbering import count_on, is_stars, read_overflowing
@@ -20,6 +20,7 @@ from .structures.numbers import is_digit
 from .structures.records import Survey, atom_lines, read_cell, record_names
 from .structures.spans import Spans
 from .structures.text import Text, open_text
+from .structures.wraps import after_falls
 
 _RESIDUE_NUMBERS_WRAP_AT = 10_000
 #: The first serial that does not fit its five columns.
@@ -133,8 +134,11 @@ def _residues(
         resids, is_read = np.where(is_long, long, resids), is_read | is_long
         icodes = Labels.join([Labels(np.where(is_long, 0, icodes.codes + 1), ("", *icodes.words))])
     if resids.max() < _RESIDUE_NUMBERS_WRAP_AT and is_read.any():
-        starts_chain = changes(chains.codes, segids.codes)
-        resids[is_read] = _unwrapped(resids[is_read], starts_chain[is_read])
+        # GROMACS gives no letter to a system's only chain, nor to any after the first 62.
+        starts_chain = changes(chains.codes, segids.codes) | changes(resnames.codes) & (resids == 1)
+        resids[is_read] = after_falls(
+            resids[is_read], _RESIDUE_NUMBERS_WRAP_AT, starts_chain[is_read]
+        )
     if is_read.all():
         return resids, icodes
     is_blank = ~lines.words(22, 26).is_filled()
@@ -144,18 +148,6 @@ def _residues(
         cause = "the residue number is missing; any such is taken as 1"
         warnings.warn(lines.complaint(is_blank, cause), stacklevel=2)
     return count_on(np.where(is_blank, 1, resids), ~is_starred, names, resnames), icodes
-
-
-def _unwrapped(resids: Ints, starts_chain: Mask) -> Ints:
-    """Keep each number within half a wrap of the one before, unless a chain counts anew."""
-    limit = _RESIDUE_NUMBERS_WRAP_AT
-    rows = np.flatnonzero(changes(resids) | starts_chain)
-    steps = np.diff(resids[rows], prepend=resids[0])
-    wraps = -((steps + limit // 2) // limit)
-    wraps[starts_chain[rows] & (steps % limit > 1)] = -len(rows)
-    totals = np.cumsum(wraps)
-    totals -= np.minimum(np.minimum.accumulate(totals), 0)  # the count of wraps stops at 0
-    return resids + limit * np.repeat(totals, np.diff(rows, append=len(resids)))
 
 
 def _formal_charges(lines: Spans, entries: Labels) -> Ints | None:

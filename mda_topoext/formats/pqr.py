@@ -12,11 +12,12 @@ import numpy as np
 from ..files.sources import Source
 from ..model.system import Floats, Ints, Labels, Mask
 from .structures.content import Atoms, Frames, Place, Snapshot, Structure
-from .structures.numbering import after_wraps, is_stars
+from .structures.numbering import is_stars
 from .structures.numbers import MINUS, POINT, SPACE, Characters, is_digit, is_letter
 from .structures.records import POINTS_OF_XYZ, Survey, atom_lines, read_cell, record_names
 from .structures.spans import Spans
 from .structures.text import Text, open_text
+from .structures.wraps import after_wraps
 
 _BLANK_IN_PDB = 28
 _LONGEST_LINE = 250

@@ -30,12 +30,6 @@ _DIGIT_VALUES[SPACE] = 0
 _ENOUGH_TO_RULE_OUT_HYBRID = 20
 
 
-def after_wraps(numbers: Ints, limit: int) -> Ints:
-    """Count on where 0 follows the last number below `limit`."""
-    wraps = np.r_[False, (numbers[:-1] == limit - 1) & (numbers[1:] == 0)]
-    return numbers + limit * np.cumsum(wraps) if wraps.any() else numbers
-
-
 def read_overflowing(lines: Spans, start: int, stop: int) -> tuple[Ints, Mask]:
     """Return the numbers in these columns, and which of them could be read."""
     numbers, is_read = lines.integers(start, stop)
