@@ -153,9 +153,9 @@ def _residues(
 def _formal_charges(lines: Spans, entries: Labels) -> Ints | None:
     if not any(entries.words):
         return None
-    is_valid = np.array([bool(_FORMAL_CHARGE.fullmatch(entry)) for entry in entries.words])
+    is_valid = entries.where(_FORMAL_CHARGE.fullmatch)
     if not is_valid.all():
         cause = "{} is no formal charge, such as 2+, so the formal charges are left out"
-        warnings.warn(lines.complaint(~is_valid[entries.codes], cause, 78, 80), stacklevel=2)
+        warnings.warn(lines.complaint(~is_valid, cause, 78, 80), stacklevel=2)
         return None
     return np.array([int(entry[::-1] or 0) for entry in entries.words])[entries.codes]

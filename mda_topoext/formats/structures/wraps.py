@@ -8,33 +8,35 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...model.arrays import changes
 from ...model.system import Ints, Mask
 
 
 def after_wraps(numbers: Ints, limit: int) -> Ints:
     """Count on where 0 follows the last number below `limit`. Any other fall starts anew."""
-    steps = np.diff(numbers, prepend=numbers[:1])
-    wraps = (steps == 1 - limit) & (numbers == 0)
-    return _counted_on(numbers, limit, wraps.view(np.int8), (steps < 0) & ~wraps)
+    jumps, steps = _jumps(numbers)
+    wraps = (steps == 1 - limit) & (numbers[jumps] == 0)
+    return _counted_on(numbers, limit, jumps, wraps.astype(int), (steps < 0) & ~wraps)
 
 
 def after_falls(numbers: Ints, limit: int, starts_chain: Mask) -> Ints:
     """Keep each number within half a wrap of the one before, unless a chain counts anew."""
-    rows = np.flatnonzero(changes(numbers))
-    steps = np.diff(numbers[rows], prepend=numbers[:1])
+    jumps, steps = _jumps(numbers)
     wraps = -((steps + limit // 2) // limit)
-    counted = _counted_on(numbers[rows], limit, wraps, starts_chain[rows] & (steps % limit > 1))
-    return np.repeat(counted, np.diff(rows, append=len(numbers)))
+    return _counted_on(numbers, limit, jumps, wraps, starts_chain[jumps] & (steps % limit > 1))
 
 
-def _counted_on(numbers: Ints, limit: int, wraps: Ints, starts_anew: Mask) -> Ints:
-    """Add up the `wraps`, and take up a count again where the number that it was due comes."""
+def _jumps(numbers: Ints) -> tuple[Ints, Ints]:
+    """Return where the numbers neither stay nor go up by one, and by how much they change there."""
+    steps = np.diff(numbers)
+    before = np.flatnonzero((steps < 0) | (steps > 1))
+    return before + 1, steps[before]
+
+
+def _counted_on(numbers: Ints, limit: int, jumps: Ints, wraps: Ints, starts_anew: Mask) -> Ints:
+    """Add up the `wraps` of the `jumps`, and take up a count again where its next number comes."""
     if not (wraps > 0).any():
         return numbers
-    steps = np.diff(numbers, prepend=numbers[:1])
-    jumps = np.flatnonzero((steps < 0) | (steps > 1))
-    columns = numbers[jumps - 1], numbers[jumps], wraps[jumps], starts_anew[jumps]
+    columns = numbers[jumps - 1], numbers[jumps], wraps, starts_anew
     offsets, due = [0], None
     for before, number, wrap, is_anew in zip(*(each.tolist() for each in columns), strict=True):
         offset = offsets[-1]

@@ -103,11 +103,12 @@ def read_with_bonds(
 ) -> Topology:
     """Do the work of `BONDSParser.parse`, and call `without_bonds` if none are to be had."""
     check_keywords({"bonds": bonds, **kwargs})
-    lists_molecules = _lists_molecules(source, bonds)
+    is_alone = is_bonds_file(source, bonds)
+    lists_molecules = not is_alone and _lists_molecules(source)
     if kwargs.get("subset") is not None and not lists_molecules:
         cause = "subset= needs a TPR, GROMACS TOP or CGTOP file as the topology"
         raise FormatError(located(name_of(source), None, cause))
-    if is_bonds_file(source, bonds):
+    if is_alone:
         return _bonds_alone(source, bonds, n_atoms)
     if n_atoms is not None:
         kwargs["n_atoms"] = n_atoms
@@ -128,10 +129,8 @@ def read_with_bonds(
     return topology
 
 
-def _lists_molecules(source: Source, bonds: Any) -> bool:
-    if coordinates_format(source) or is_bonds_file(source, bonds):
-        return False
-    return issubclass(get_parser_for(source), SystemParser)
+def _lists_molecules(source: Source) -> bool:
+    return not coordinates_format(source) and issubclass(get_parser_for(source), SystemParser)
 
 
 def _take_conect(
