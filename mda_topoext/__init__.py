@@ -3,10 +3,9 @@
 Importing the package registers its formats with MDAnalysis. Only the names here are public.
 """
 
-from .errors import FormatError
+from .errors import DoubtWarning, FormatError, LossWarning, TopologyWarning
 from .formats.gmxtop import ITP
 from .formats.tpr import run_settings
-from .plugin.bond_sources import add_bonds_file
 from .plugin.elements import guess_elements
 from .plugin.formats import gmxtop_writer as _gmxtop_writer  # noqa: F401  (registers the writer)
 from .plugin.formats import psf as _psf  # noqa: F401  (registers the writer)
@@ -17,6 +16,7 @@ from .plugin.formats.tpr import TPRParser, TPRReader
 from .plugin.index_groups import index_groups
 from .plugin.internals.registry import ask_hints_first as _ask_hints_first
 from .plugin.make_whole import MakeWhole
+from .plugin.opening.bond_sources import add_bonds_file
 from .plugin.parameters import parameters
 
 _ask_hints_first("TPR", "CGTOP", "GMXTOP")
@@ -27,11 +27,14 @@ __all__ = [
     "ITP",
     "BONDSParser",
     "CGTOPParser",
+    "DoubtWarning",
     "FormatError",
     "GMXTOPParser",
+    "LossWarning",
     "MakeWhole",
     "TPRParser",
     "TPRReader",
+    "TopologyWarning",
     "add_bonds_file",
     "guess_elements",
     "index_groups",

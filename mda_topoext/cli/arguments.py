@@ -6,7 +6,7 @@ import argparse
 import re
 from typing import Any
 
-from ..plugin.system_parser import NUMBERINGS
+from ..plugin.opening.system_parser import NUMBERINGS
 
 PROGRAM = "mda-topoext"
 FINE, CHECK_FAILED, BAD_INPUT = 0, 1, 2

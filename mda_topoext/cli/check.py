@@ -11,20 +11,20 @@ import numpy as np
 from MDAnalysis import Universe
 from MDAnalysis.lib.distances import calc_bonds
 
-from .. import elements
 from ..errors import FormatError, located
 from ..formats.tpr import read_tpr, run_settings
 from ..geometry.bond_lengths import judge
 from ..geometry.bond_limits import Sites, Springs, general_limits
-from ..geometry.bond_record import Record
+from ..geometry.length_history import LengthHistory
+from ..guessing import elements
 from ..model.springs import springs_between
 from ..model.subset import pick_atoms
 from ..model.system import Ints, Labels
 from ..plugin.elements import guess_for
-from ..plugin.given_coordinates import AtomNamesWarning, names_problem
 from ..plugin.internals.string_attributes import labels_of
 from ..plugin.internals.universe_state import topology_of
-from ..plugin.origin import origin_of
+from ..plugin.opening.given_coordinates import AtomNamesWarning, names_problem
+from ..plugin.state.origin import origin_of
 from .arguments import CHECK_FAILED, FINE, add_command, add_reading_options, reading_options
 from .findings import Findings, advice_for
 from .loading import frames, has_positions, open_universe, parser_for, progress
@@ -66,7 +66,7 @@ def check(arguments: argparse.Namespace) -> int:
         from .plot import plot_lengths  # matplotlib is slow to import
 
         plot_lengths(
-            arguments.plot, findings.record.greatest, findings.verdict, coordinates or path
+            arguments.plot, findings.history.greatest, findings.judgement, coordinates or path
         )
     show(*findings.lines())
     return CHECK_FAILED if findings.failures() else FINE
@@ -82,7 +82,7 @@ def _examine(
     parser = parser_for(path, options.get("topology_format"))
     bonds = universe.bonds.indices
     springs = _springs(universe, bonds) if parser.format == "TPR" else None
-    record = _measure(universe, bonds, springs, source)
+    history = _measure(universe, bonds, springs, source)
     guess = _guess(universe)
     names, resnames = (_labels(universe, name) for name in ("names", "resnames"))
     sites = Sites(names, resnames, universe.atoms.resindices, guess.elements, guess.is_bead)
@@ -92,8 +92,8 @@ def _examine(
     return Findings(
         universe,
         bonds,
-        record,
-        judge(bonds, record, sites, general, springs, at_start),
+        history,
+        judge(bonds, history, sites, general, springs, at_start),
         springs,
         guess.concerns,
         names_problem(universe, coordinates) if coordinates else None,
@@ -131,19 +131,21 @@ def _are_the_tpr_s_own(universe: Universe) -> bool:
     return np.allclose(universe.atoms.positions / 10, own, rtol=0, atol=_ROUNDING_IN_NM)
 
 
-def _measure(universe: Universe, bonds: Ints, springs: Springs | None, source: str) -> Record:
+def _measure(
+    universe: Universe, bonds: Ints, springs: Springs | None, source: str
+) -> LengthHistory:
     """Go through the minimum-image lengths of every frame."""
-    record = Record(len(bonds), springs)
+    history = LengthHistory(len(bonds), springs)
     for frame in frames(universe):
         if not np.isfinite(frame.positions).all():
             cause = "some positions are not numbers; the simulation has blown up"
-            raise FormatError(located(source, f"frame {record.n_frames}", cause))
+            raise FormatError(located(source, f"frame {history.n_frames}", cause))
         ends = (frame.positions[column] for column in bonds.T)
-        record.add(calc_bonds(*ends, box=frame.dimensions))
-    if len(bonds) and not record.greatest.any():
+        history.add(calc_bonds(*ends, box=frame.dimensions))
+    if len(bonds) and not history.greatest.any():
         cause = "every bond has length 0, so these are no real coordinates; name others"
         raise FormatError(located(source, None, cause))
-    return record
+    return history
 
 
 def _labels(universe: Universe, name: str) -> Labels:

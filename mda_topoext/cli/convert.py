@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -11,16 +10,21 @@ from typing import Any
 import MDAnalysis as mda
 from MDAnalysis.exceptions import SelectionError
 
-from ..errors import FormatError, located, quoted
+from ..errors import FormatError, LossWarning, located, quoted, warn
 from ..files.sources import split_extension
 from ..plugin.internals.registry import get_writer_for
 from ..plugin.make_whole import MakeWhole
-from ..plugin.structures.opening import coordinates_format
-from ..plugin.topology_writer import TopologyWriter
+from ..plugin.opening.structures import coordinates_format
+from ..plugin.writing.stock_writers import (
+    names_atoms,
+    write_frames,
+    write_selection,
+    write_structure,
+)
+from ..plugin.writing.topology_writer import TopologyWriter
 from .arguments import FINE, add_command, add_reading_options, reading_options
 from .loading import frames, has_positions, open_universe, progress
 from .output import refuse_existing, show
-from .stock_writers import names_atoms, write_frames, write_selection, write_structure
 
 _FORMAT_OF_EXTENSION = {"IN": "CGTOP", "TOP": "GMXTOP"}
 _SELECTION_FORMATS = ("NDX", "VMD", "PML", "STR", "SPT")
@@ -116,7 +120,7 @@ def _convert_coordinates(
             # One frame is what people want of a trajectory, but not of a file of structures.
             if (count := len(universe.trajectory)) > 1 and coordinates_format(source):
                 remark = f"only the first of its {count} frames is written; XTC or TRR takes all"
-                warnings.warn(located(source, None, remark), stacklevel=2)
+                warn(LossWarning, located(source, None, remark))
             return atoms
         steps: Iterable[object] = [None]  # the frame that is loaded
         if getattr(writer, "multiframe", False) and len(universe.trajectory) > 1:
@@ -153,7 +157,7 @@ def _writable_frames(universe: mda.Universe, file_format: str, source: str) -> I
             n_skipped += 1
     if n_skipped:
         remark = f"{n_skipped} of its frames have no positions, and are left out"
-        warnings.warn(located(source, None, remark), stacklevel=2)
+        warn(LossWarning, located(source, None, remark))
 
 
 def _writer(output: str, file_format: str) -> Any:

@@ -11,13 +11,13 @@ import numpy as np
 from MDAnalysis import Universe
 
 from ..files.sources import split_extension
-from ..geometry.bond_lengths import Verdict
+from ..geometry.bond_lengths import Judgement
 from ..geometry.bond_limits import Springs, unbonded
-from ..geometry.bond_record import Record
+from ..geometry.length_history import LengthHistory
 from ..model.system import Ints, Mask
-from ..plugin.bond_sources import is_plain_bonds_file
 from ..plugin.formats.bonds import bonds_file_beside
-from ..plugin.system_parser import SystemParser
+from ..plugin.opening.bond_sources import is_plain_bonds_file
+from ..plugin.opening.system_parser import SystemParser
 
 _LINES_SHOWN = 10
 
@@ -56,8 +56,8 @@ def advice_for(parser: Any, path: str, coordinates: str | None, options: dict[st
 class Findings:
     universe: Universe
     bonds: Ints
-    record: Record
-    verdict: Verdict
+    history: LengthHistory
+    judgement: Judgement
     springs: Springs | None
     #: Those of the guess of the elements.
     concerns: Sequence[Any]
@@ -68,28 +68,31 @@ class Findings:
         found, total = [], len(self.bonds)
         if self.names_problem:
             found.append(f"{self.names_problem}.")
-        for marks, fault in ((self.verdict.too_long, "long"), (self.verdict.too_short, "short")):
+        for marks, fault in (
+            (self.judgement.too_long, "long"),
+            (self.judgement.too_short, "short"),
+        ):
             if marks.any():
                 found.append(f"{marks.sum()} of {total} bonds are too {fault}.")
-        if self.verdict.stray:
+        if self.judgement.stray:
             found.append("Most atoms have no bond, and the bonds stop in the middle of residues.")
         return found
 
     def lines(self) -> Iterator[str]:
         yield from self._summary()
-        verdict = self.verdict
-        yield from self._long("Bonds that are too long", verdict.too_long)
+        judgement = self.judgement
+        yield from self._long("Bonds that are too long", judgement.too_long)
         yield from self._short()
-        yield from self._long("Strained bonds", verdict.strained)
+        yield from self._long("Strained bonds", judgement.strained)
         yield from self._unbonded()
         concerns = [f"{each.resname} {each.name}: {each.reason}".lstrip() for each in self.concerns]
         yield from _section("Element concerns", concerns)
         yield ""
         if failures := self.failures():
             yield " ".join(["FAILED:", *failures, self.advice])
-        elif verdict.strained.any():
+        elif judgement.strained.any():
             yield (
-                f"OK: the bonds fit the coordinates, but for {verdict.strained.sum()} strained. "
+                f"OK: the bonds fit the coordinates, but for {judgement.strained.sum()} strained. "
                 "The structure looks unminimised; if it is not, look at those."
             )
         elif len(self.bonds):
@@ -98,7 +101,7 @@ class Findings:
             yield "There is no bond to check."
 
     def _summary(self) -> Iterator[str]:
-        lengths, frames = self.record.greatest, _counted(self.record.n_frames, "frame")
+        lengths, frames = self.history.greatest, _counted(self.history.n_frames, "frame")
         yield f"{len(self.universe.atoms)} atoms, {len(lengths)} bonds, {frames}"
         if self.universe.dimensions is None:
             yield "There is no box, so the bonds of molecules that are split count as long."
@@ -106,22 +109,22 @@ class Findings:
             yield f"Bond lengths: median {np.median(lengths):.2f} A, greatest {lengths.max():.2f} A"
         if self.springs is not None:
             yield f"Bonds judged by their rest lengths: {np.isfinite(self.springs.rest).sum()}"
-        if self.verdict.in_network.any():
-            yield f"Long bonds taken for an elastic network: {self.verdict.in_network.sum()}"
+        if self.judgement.in_network.any():
+            yield f"Long bonds taken for an elastic network: {self.judgement.in_network.sum()}"
 
     def _long(self, title: str, chosen: Mask) -> Iterator[str]:
-        record, lines = self.record, []
-        for bond in _worst(chosen, record.greatest):
-            frame = f" in frame {record.worst_frames[bond]}" if record.n_frames > 1 else ""
-            limit = f"at most {self.verdict.limits[bond]:.1f}"
-            lines.append(f"{record.greatest[bond]:6.1f} A ({limit}){frame}: {self._ends(bond)}")
+        history, lines = self.history, []
+        for bond in _worst(chosen, history.greatest):
+            frame = f" in frame {history.worst_frames[bond]}" if history.n_frames > 1 else ""
+            limit = f"at most {self.judgement.limits[bond]:.1f}"
+            lines.append(f"{history.greatest[bond]:6.1f} A ({limit}){frame}: {self._ends(bond)}")
         return _section(title, lines, chosen.sum())
 
     def _short(self) -> Iterator[str]:
-        record, chosen = self.record, self.verdict.too_short
+        history, chosen = self.history, self.judgement.too_short
         lines = [
-            f"{record.least[bond]:6.1f} A (at least {record.low[bond]:.1f}): {self._ends(bond)}"
-            for bond in _worst(chosen, -record.least)
+            f"{history.least[bond]:6.1f} A (at least {history.low[bond]:.1f}): {self._ends(bond)}"
+            for bond in _worst(chosen, -history.least)
         ]
         return _section("Bonds that are too short", lines, chosen.sum())
 

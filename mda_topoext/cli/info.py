@@ -4,22 +4,21 @@ from __future__ import annotations
 
 import argparse
 import json
-import warnings
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from MDAnalysis.topology.MinimalParser import MinimalParser
 
-from ..errors import FormatError, printable
+from ..errors import FormatError, LossWarning, printable, warn
 from ..files.sources import split_extension
 from ..formats.bonds import read_bonds
 from ..formats.tpr import read_header, run_settings
 from ..model.system import TERM_WIDTHS, MoleculeType, System
 from ..model.tiling import TiledRows
-from ..plugin.bond_sources import is_plain_bonds_file
 from ..plugin.formats.bonds import BONDSParser, is_bonds_file
-from ..plugin.system_parser import SystemParser, read_system
+from ..plugin.opening.bond_sources import is_plain_bonds_file
+from ..plugin.opening.system_parser import SystemParser, read_system
 from .arguments import FINE, add_command, add_reading_options, reading_options
 from .loading import open_universe, parser_for
 from .output import show
@@ -88,7 +87,7 @@ def info(arguments: argparse.Namespace) -> int:
         try:
             report["run_settings"] = dict(run_settings(path))
         except FormatError as error:
-            warnings.warn(str(error), stacklevel=1)
+            warn(LossWarning, str(error))
     show(*lines_of(report))
     return FINE
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -14,14 +13,14 @@ from MDAnalysis.topology.base import TopologyReaderBase
 from MDAnalysis.topology.MinimalParser import MinimalParser
 from tqdm import tqdm
 
-from ..errors import FormatError, located
+from ..errors import FormatError, LossWarning, located, warn
 from ..files.reading import refuse_empty, refuse_endless
 from ..files.sources import Source, name_of, split_extension
 from ..plugin.formats.bonds import BONDSParser, BONDSReader, read_with_bonds
 from ..plugin.internals.registry import get_parser_for, get_reader_for
-from ..plugin.no_positions import NoPositionsReader
-from ..plugin.structures.opening import coordinates_format
-from ..plugin.system_parser import SystemParser
+from ..plugin.opening.no_positions import NoPositionsReader
+from ..plugin.opening.structures import coordinates_format
+from ..plugin.opening.system_parser import SystemParser
 
 
 class _StructureParser(TopologyReaderBase):
@@ -159,4 +158,4 @@ def frames(universe: Universe) -> Iterator[Any]:
             yield frame
     if n_read < n_frames:  # MDAnalysis stops at an unreadable frame in silence
         remark = f"it is truncated or damaged; only {n_read} of its {n_frames} frames were read"
-        warnings.warn(located(name, None, remark), stacklevel=2)
+        warn(LossWarning, located(name, None, remark))

@@ -9,22 +9,22 @@ from matplotlib.figure import Figure
 
 from ..errors import printable
 from ..files.writing import replacing
-from ..geometry.bond_lengths import Verdict
+from ..geometry.bond_lengths import Judgement
 from ..model.system import Floats
 
 _BINS = 100
 
 
-def plot_lengths(path: str, lengths: Floats, verdict: Verdict, source: str) -> None:
+def plot_lengths(path: str, lengths: Floats, judgement: Judgement, source: str) -> None:
     figure = Figure(figsize=(7, 4), dpi=150, layout="constrained")
     axes = figure.subplots()
     edges = np.linspace(0, 1.05 * lengths.max(initial=1.0), _BINS + 1)
     for label, chosen, colour in (
-        ("plausible", ~(verdict.in_network | verdict.strained | verdict.faulty), "#0072b2"),
-        ("elastic network", verdict.in_network, "#999999"),
-        ("strained", verdict.strained, "#f0c442"),
-        ("too short", verdict.too_short, "#cc79a7"),
-        ("too long", verdict.too_long, "#d55e00"),
+        ("plausible", ~(judgement.in_network | judgement.strained | judgement.faulty), "#0072b2"),
+        ("elastic network", judgement.in_network, "#999999"),
+        ("strained", judgement.strained, "#f0c442"),
+        ("too short", judgement.too_short, "#cc79a7"),
+        ("too long", judgement.too_long, "#d55e00"),
     ):
         if chosen.any():
             counts = np.histogram(lengths[chosen], edges)[0]

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import re
-import warnings
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import count
 
 import numpy as np
 
-from ..errors import FormatError, located, quoted
+from ..errors import FormatError, LossWarning, located, quoted, warn
 from ..files.reading import refuse_empty
 from ..files.sources import Source, name_of
 from ..files.text import read_text
@@ -54,7 +53,7 @@ def read_index(source: Source, n_atoms: int) -> dict[str, Ints]:
     if renamed:
         cause = f"groups with different atoms share a name; reading {', '.join(renamed[:5])}"
         more = f", and {len(renamed) - 5} more" if len(renamed) > 5 else ""
-        warnings.warn(located(filename, None, cause + more), stacklevel=2)
+        warn(LossWarning, located(filename, None, cause + more))
     return groups
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain, count
@@ -12,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import located, quoted
+from ..errors import LossWarning, located, quoted, warn
 from ..files.sources import Source, name_of
 from ..files.writing import write_bytes
 from ..model.system import Floats, Ints, Labels, Terms
@@ -57,10 +56,10 @@ def write_psf(target: Source, atoms: PsfAtoms, terms: Terms) -> None:
                 f"a PSF name is one word of at most {_LONGEST_WORD} characters, so {len(changed)} "
                 f"of the {column} are written differently, such as {changed[0]}"
             )
-            warnings.warn(located(name_of(target), None, cause), stacklevel=2)
+            warn(LossWarning, located(name_of(target), None, cause))
     icodes = Labels(atoms.icodes.codes, tuple(map(_as_icode, atoms.icodes.words)))
     for remark in _misread_numbers(atoms.resids, icodes):
-        warnings.warn(located(name_of(target), None, remark), stacklevel=2)
+        warn(LossWarning, located(name_of(target), None, remark))
     table = np.column_stack(
         [
             np.arange(1, len(atoms.names) + 1).astype(object),

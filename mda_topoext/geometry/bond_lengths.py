@@ -10,7 +10,7 @@ from ..model.arrays import packed, pair_keys
 from ..model.graph import fragment_labels
 from ..model.system import Floats, Ints, Labels, Mask
 from .bond_limits import IN_NETWORK, Sites, Springs, unbonded
-from .bond_record import Record
+from .length_history import LengthHistory
 
 # Wrong bonds join pieces into trees, with one link per piece; an elastic network has many more.
 _LINKS_PER_PIECE_IN_NETWORK = 1.5
@@ -30,7 +30,7 @@ _FEWEST_FOR_A_PATTERN = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Verdict:
+class Judgement:
     """Per bond: the limit that it was held to, and what it is if it is not within that."""
 
     limits: Floats
@@ -49,14 +49,14 @@ class Verdict:
 
 def judge(
     bonds: Ints,
-    record: Record,
+    history: LengthHistory,
     sites: Sites,
     general: Floats,
     springs: Springs | None = None,
     at_start: bool = False,
-) -> Verdict:
+) -> Judgement:
     """Sort the bonds that are above their limits. `at_start` is for a TPR's own coordinates."""
-    lengths = record.greatest
+    lengths = history.greatest
     limits = general if springs is None else springs.limits(general)
     rest = np.full(len(bonds), np.nan) if springs is None else springs.rest
     is_long = lengths > limits
@@ -65,18 +65,18 @@ def judge(
     if are_few:  # no chemistry vouches for them
         may_be_band &= _join_like_sites(bonds, sites)
     in_network = _network(bonds, is_long, may_be_band, len(sites))
-    is_long = (is_long & ~in_network) | record.swollen
+    is_long = (is_long & ~in_network) | history.swollen
     if at_start and springs is not None:
         is_excused = _may_be_a_start(lengths[is_long], rest[is_long], general[is_long], len(bonds))
     else:
-        is_excused = _looks_unminimised(record, is_long, rest, limits, general)
+        is_excused = _looks_unminimised(history, is_long, rest, limits, general)
         is_excused = is_excused and not _have_a_pattern(bonds, is_long & (lengths > general), sites)
-    return Verdict(
-        np.where(record.swollen, np.minimum(limits, record.high), limits),
+    return Judgement(
+        np.where(history.swollen, np.minimum(limits, history.high), limits),
         in_network,
         strained=is_long & is_excused,
         too_long=is_long & (not is_excused),
-        too_short=record.shrunk & ~is_long,
+        too_short=history.shrunk & ~is_long,
         stray=are_few and _stop_inside_residues(bonds, sites),
     )
 
@@ -86,14 +86,14 @@ def _ceilings(rest: Floats) -> Floats:
 
 
 def _looks_unminimised(
-    record: Record, is_long: Mask, rest: Floats, limits: Floats, general: Floats
+    history: LengthHistory, is_long: Mask, rest: Floats, limits: Floats, general: Floats
 ) -> bool:
     """Tell whether the long bonds are few, a little long, and so only at first."""
-    lengths, n_bonds = record.greatest, len(is_long)
-    relaxes = (record.worst_frames == 0) & ((record.last <= limits) | (record.n_frames == 1))
+    lengths, n_bonds = history.greatest, len(is_long)
+    relaxes = (history.worst_frames == 0) & ((history.last <= limits) | (history.n_frames == 1))
     return bool(
         (relaxes & (lengths <= _ceilings(rest)))[is_long].all()
-        and not record.swollen.any()
+        and not history.swollen.any()
         and is_long.sum() <= _WIDE_SHARE * n_bonds
         and (is_long & (lengths > general)).sum() <= _STRAINED_SHARE * n_bonds
     )

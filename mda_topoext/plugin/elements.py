@@ -13,14 +13,14 @@ from MDAnalysis.lib.distances import calc_bonds
 from MDAnalysis.lib.mdamath import box_volume
 from numpy.typing import NDArray
 
-from .. import elements
-from ..elements import Bonding, Concern, Guess
-from ..elements.names import SYMBOLS
+from ..guessing import elements
+from ..guessing.elements import Bonding, Concern, Guess
+from ..guessing.elements.names import SYMBOLS
 from ..model.system import Floats, Ints, Labels
+from .internals.stock_guesses import tables
 from .internals.string_attributes import labels_in
 from .internals.term_tables import BondsNow
 from .internals.universe_state import topology_of
-from .stock_guesses import tables
 
 Measure = Callable[[Ints], Floats]
 

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import warnings
-
 import numpy as np
 from MDAnalysis import AtomGroup, Universe
 
-from ..errors import located
+from ..errors import DoubtWarning, located, warn
 from ..files.sources import Source, name_of
 from ..formats.ndx import read_index
 from ..model.default_groups import default_groups
@@ -15,7 +13,7 @@ from ..model.named_groups import Group, ListedGroup, offered_groups, run_groups
 from ..model.subset import pick_atoms
 from ..model.system import Ints, System
 from .internals.string_attributes import labels_of
-from .origin import origin_of
+from .state.origin import origin_of
 
 
 def index_groups(universe: Universe, path: Source | None = None) -> dict[str, AtomGroup]:
@@ -69,7 +67,7 @@ def _warn_if_numbered_for_subset(groups: dict[str, Group], subset: Ints, path: S
             f"{len(subset)} atoms. If they are the subset's, use index_groups(Merge(u.atoms), ...)"
             " and take the indices of its groups"
         )
-        warnings.warn(located(name_of(path), None, cause), stacklevel=3)
+        warn(DoubtWarning, located(name_of(path), None, cause))
 
 
 def file_groups(system: System, path: Source) -> dict[str, Group]:

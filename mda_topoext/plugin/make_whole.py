@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from typing import Any
 
 import numpy as np
@@ -10,14 +9,13 @@ from MDAnalysis import NoDataError
 from MDAnalysis.core.groups import UpdatingAtomGroup
 from MDAnalysis.core.topology import Topology
 
+from ..errors import DoubtWarning, warn
 from ..geometry.plan import Plan
-from ..model.arrays import packed
-from ..model.molecules import Hints, Molecules
 from ..model.system import Ints
-from .boxes import lattice_of
 from .internals.term_tables import BondsNow
 from .internals.universe_state import topology_of
-from .origin import origin_in
+from .state.boxes import lattice_of
+from .state.molecules import molecules_in
 
 _LARGEST_WATER = 6
 
@@ -45,7 +43,7 @@ class MakeWhole:
 
     Warns
     -----
-    UserWarning
+    DoubtWarning
         Once, if a molecule is bonded to its own image, which is left as it is, and if large
         residues have no bond at all.
     """
@@ -88,12 +86,12 @@ class MakeWhole:
         periodic = self._ready[1].apply(ts.positions, lattice)
         if len(periodic) and not self._has_warned:
             self._has_warned = True
-            warnings.warn(
+            warn(
+                DoubtWarning,
                 f"MakeWhole leaves {len(periodic)} of the molecules as they are, since they are "
                 f"bonded to their own periodic image in frame {ts.frame}; the first starts at the "
                 f"atom with index {periodic[0]}. If none is a sheet or an endless chain, test the "
                 "bonds with mda-topoext check",
-                stacklevel=2,
             )
         return ts
 
@@ -119,20 +117,12 @@ def _prepared(topology: Topology, atoms: Ints, center: Ints | None) -> tuple[Bon
             "MakeWhole needs bonds, and this Universe has none; open a TPR or TOP file, or "
             "add them with mda_topoext.add_bonds_file"
         )
-    resindices, molnums = topology.tt.atoms2residues(slice(None)), None
-    if topology.n_residues == 1 and not hasattr(topology, "resnames"):
-        resindices = np.arange(topology.n_atoms)  # a format without residues has one for all
-    origin = origin_in(topology)
-    if not hasattr(topology, "molnums"):
-        _warn_of_unbonded(bonds.rows, resindices, atoms)
-    elif origin is not None:
-        molnums = topology.molnums.values[resindices]
-    else:  # Merge keeps the numbers of each source, but gives each its own segments
-        keys = packed(topology.tt.residues2segments(slice(None)), topology.molnums.values)
-        molnums = np.unique(keys, return_inverse=True)[1][topology.tt.atoms2residues(slice(None))]
-    hints = Hints() if origin is None else Hints.of(origin.system, origin.indices)
+    if not hasattr(topology, "molnums") and (
+        topology.n_residues > 1 or hasattr(topology, "resnames")
+    ):
+        _warn_of_unbonded(bonds.rows, topology.tt.atoms2residues(slice(None)), atoms)
     masses = topology.masses.values if hasattr(topology, "masses") else np.ones(topology.n_atoms)
-    return bonds, Plan(Molecules(bonds.rows, resindices, molnums, hints), atoms, center, masses)
+    return bonds, Plan(molecules_in(topology, bonds.rows), atoms, center, masses)
 
 
 def _warn_of_unbonded(bonds: Ints, resindices: Ints, atoms: Ints) -> None:
@@ -140,9 +130,9 @@ def _warn_of_unbonded(bonds: Ints, resindices: Ints, atoms: Ints) -> None:
     is_suspect = np.bincount(resindices[atoms], minlength=resindices.max() + 1) > _LARGEST_WATER
     is_suspect[resindices[bonds]] = False
     if is_suspect.any():
-        warnings.warn(
+        warn(
+            DoubtWarning,
             f"MakeWhole finds no bond in {np.count_nonzero(is_suspect)} residues of more than "
             f"{_LARGEST_WATER} atoms, so a chain of them stays cut; give the Universe all its "
             "bonds with mda_topoext.add_bonds_file",
-            stacklevel=4,
         )

@@ -10,7 +10,7 @@ from ..formats.tpr.force_field import ForceField
 from ..formats.tpr.parameters import Records
 from ..formats.tpr.selection import Selection
 from ..model.system import Floats, Ints
-from .origin import origin_of
+from .state.origin import origin_of
 
 
 def select_force_field(atoms: AtomGroup, labels: Ints) -> Selection:

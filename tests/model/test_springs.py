@@ -7,7 +7,7 @@ import numpy as np
 from numpy.testing import assert_array_equal
 
 from mda_topoext.model.springs import springs_between
-from mda_topoext.plugin.origin import origin_of
+from mda_topoext.plugin.state.origin import origin_of
 
 TOP = """[ moleculetype ]
 A 1

@@ -6,8 +6,8 @@ import pytest
 from MDAnalysisTests import datafiles
 
 from mda_topoext import guess_elements
-from mda_topoext.elements import Guess
-from mda_topoext.elements.names import SYMBOLS
+from mda_topoext.guessing.elements import Guess
+from mda_topoext.guessing.elements.names import SYMBOLS
 from mda_topoext.model.system import Labels
 from mda_topoext.plugin.elements import guessed_masses
 

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import re
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
 
-from ...errors import FormatError, located, quoted
+from ...errors import DoubtWarning, FormatError, located, quoted, warn
 from ...model.system import Ints
 
 COMMENT = re.compile(r"#.*|//.*")
@@ -181,7 +180,7 @@ class Lines:
         return FormatError(self._located(index, cause))
 
     def warn(self, index: int, cause: str) -> None:
-        warnings.warn(self._located(index, cause), stacklevel=2)
+        warn(DoubtWarning, self._located(index, cause))
 
     def _truncated(self, lack: str) -> FormatError:
         cause = f"the file is truncated: {lack}; copy or write it again"

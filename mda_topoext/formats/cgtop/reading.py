@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import math
 import re
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from ...errors import FormatError, located, quoted
+from ...errors import DoubtWarning, FormatError, located, quoted, warn
 from ...files.limits import count_problem, size_problem
 from ...files.reading import refuse_empty
 from ...files.sources import Source, name_of
@@ -258,7 +257,7 @@ def _type_masses(
     used = np.unique(np.concatenate([molecule.site_types for molecule in molecules]))
     if missing := [type_names[code] for code in used if type_names[code] not in given]:
         cause = f"masses= leaves out {_listed(missing)}; those sites get a mass of 1"
-        warnings.warn(located(filename, None, cause), stacklevel=2)
+        warn(DoubtWarning, located(filename, None, cause))
     return np.array([given.get(name, 1.0) for name in type_names])
 
 

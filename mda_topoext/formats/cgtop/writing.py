@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import re
-import warnings
 from collections.abc import Iterator
 
 import numpy as np
 
-from ...errors import FormatError, located, quoted
+from ...errors import FormatError, LossWarning, located, quoted, warn
 from ...files.sources import Source, name_of
 from ...files.writing import write_bytes
 from ...model.arrays import unique_terms
@@ -57,7 +56,7 @@ def write_system(
         raise FormatError(located(filename, None, problem))
     templates, runs = fold(types.codes, rows, labels)
     for remark in _remarks(rows, len(terms.impropers)):
-        warnings.warn(located(filename, None, remark), stacklevel=2)
+        warn(LossWarning, located(filename, None, remark))
     parts = _parts(types, templates, runs, by_name)
     write_bytes(target, (part.encode() for part in parts))
 

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import os
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import takewhile
 
-from ...errors import FormatError, located
+from ...errors import FormatError, LossWarning, located, warn
 from ...files.reading import refuse_empty
 from ...files.sources import Source
 from ...model.matching import Library
@@ -48,7 +47,7 @@ class _File:
             library = self._read(takewhile(_precedes_list, self.items))
             if "intermolecular_interactions" in self.sections:
                 cause = "its intermolecular bonds are left out, as their atoms cannot be counted"
-                warnings.warn(located(self.name, None, cause), stacklevel=2)
+                warn(LossWarning, located(self.name, None, cause))
             return library
 
     def _read(self, items: Iterable[Heading | Passage]) -> Library:
@@ -101,4 +100,4 @@ def _warn_of_loose_bonds(files: Sequence[_File]) -> None:
         if is_loose and not file.sections.isdisjoint(BOND_SECTIONS):
             cause = "its bonds are in no [ moleculetype ], so they are left out; "
             advice = "give the file that includes it, with the defines for that"
-            warnings.warn(located(file.name, None, cause + advice), stacklevel=2)
+            warn(LossWarning, located(file.name, None, cause + advice))

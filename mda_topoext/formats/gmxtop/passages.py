@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import re
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
-from ...errors import FormatError, located, quoted
+from ...errors import DoubtWarning, FormatError, located, quoted, warn
 
 _COMMENT = re.compile(r";[^\n]*")
 _LONGEST_CHAIN = 8
@@ -29,7 +28,7 @@ class Place:
         return FormatError(self._message(cause))
 
     def warn(self, cause: str) -> None:
-        warnings.warn(self._message(cause), stacklevel=2)
+        warn(DoubtWarning, self._message(cause))
 
     def _message(self, cause: str) -> str:
         chain = []

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 
 import numpy as np
 
-from ...errors import FormatError, first_of, located, quoted
+from ...errors import DoubtWarning, FormatError, LossWarning, first_of, located, quoted, warn
 from ...files.reading import refuse_empty
 from ...files.sources import Source, name_of, split_extension
 from ...model.system import System
@@ -72,7 +71,7 @@ def naming_skipped(includes: Includes, filename: str) -> Iterator[None]:
         raise FormatError(f"{error}; {skipped()}") from None
     if includes.skipped:
         cause = f"{skipped()}; any bonds, masses, charges, elements and macros in them are missing"
-        warnings.warn(located(filename, None, cause), stacklevel=4)
+        warn(LossWarning, located(filename, None, cause))
 
 
 def _add_one_of_each(reader: Reader, source: Source) -> None:
@@ -87,7 +86,7 @@ def _add_one_of_each(reader: Reader, source: Source) -> None:
     reader.add_one_of_each()
     if "system" in reader.seen or split_extension(source)[1] == ".top":
         cause = "there is no [ molecules ], so each molecule type is taken once; "
-        warnings.warn(located(filename, None, cause + "is the file truncated?"), stacklevel=2)
+        warn(DoubtWarning, located(filename, None, cause + "is the file truncated?"))
 
 
 def _warn_of_unknown(system: System, filename: str) -> None:
@@ -103,4 +102,4 @@ def _warn_of_unknown(system: System, filename: str) -> None:
                 f"neither [ atoms ] nor [ atomtypes ] gives the {column} of some atoms (types "
                 f"{shown}), so they are {then}; read a .top that includes the force field"
             )
-            warnings.warn(located(filename, None, cause), stacklevel=3)
+            warn(DoubtWarning, located(filename, None, cause))

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from ...errors import FormatError, located, quoted
+from ...errors import FormatError, LossWarning, located, quoted, warn
 from ...model.arrays import ranges, unique_terms
 from ...model.system import Ints, Mask, no_rows
 from .content import Place
@@ -62,7 +61,7 @@ def read_conect(atoms: Spans, stretches: Sequence[Place]) -> Ints:
         pairs = order[np.stack([first[leaders[is_bond]], first[is_bond]], axis=1)]
         bonds = unique_terms(np.concatenate([bonds, pairs]))
     if remarks:
-        warnings.warn(remarks[0], stacklevel=2)
+        warn(LossWarning, remarks[0])
     return bonds
 
 

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from ...errors import FormatError, located
+from ...errors import FormatError, LossWarning, located, warn
 from ...model.system import Floats, Ints, Labels
 from .spans import Spans
 from .text import Text
@@ -85,7 +84,7 @@ class Frames:
                 place.fault = unequal_frames(text, places, number)
         if faults := [place.fault for place in places if place.fault]:
             outcome = f"{len(faults)} of its {len(places)} frames cannot be read"
-            warnings.warn(f"{faults[0]}, so {outcome}", stacklevel=2)
+            warn(LossWarning, f"{faults[0]}, so {outcome}")
 
     def __len__(self) -> int:
         return len(self.places)
@@ -105,9 +104,9 @@ def unequal_frames(text: Text, places: Sequence[Place], number: int) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class Structure:
+class StructureFile:
     frames: Frames
     #: Reads the labels of the first frame, which coordinates alone do not need.
     read_atoms: Callable[[], Atoms]
     #: Reads the bonds that the file lists, as pairs of indices; None if the format has none.
-    read_bonds: Callable[[], Ints] | None = None
+    read_conect: Callable[[], Ints] | None = None

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import re
-import warnings
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
-from ...errors import FormatError, located, quoted
+from ...errors import FormatError, LossWarning, located, quoted, warn
 from ...model.system import Floats, Labels, Mask
 from .content import Place
 from .numbers import NUMBER, POINT, SPACE, is_digit, is_letter
@@ -99,7 +98,7 @@ class Survey:
             cause = "it has no ATOM or HETATM record; check that the extension fits the format"
             raise FormatError(located(text.name, None, cause))
         if self._strays:
-            warnings.warn(self._strays[0], stacklevel=2)
+            warn(LossWarning, self._strays[0])
         self._share_out_cells_and_times()
 
     def _add_block(self, records: Records, offset: int) -> None:

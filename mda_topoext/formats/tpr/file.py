@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import os
-import warnings
 from dataclasses import dataclass, replace
 
-from ...errors import BinaryFormatError, FormatError, located, quoted
+from ...errors import BinaryFormatError, DoubtWarning, FormatError, located, quoted, warn
 from ...files.reading import read_bytes, refuse_empty
 from ...files.sources import Source, is_stream, name_of
 from ...model.system import Frame, System
@@ -76,14 +75,14 @@ def read_tpr(source: Source) -> Tpr:
 
     Warns
     -----
-    UserWarning
+    DoubtWarning
         If the version is newer than those known or comes from a branch of GROMACS, if the file is
         cut or damaged after its topology, and if the intermolecular interactions may be left over
         from a larger system.
     """
     tpr, notices = load_tpr(source)
     for notice in notices:
-        warnings.warn(notice, stacklevel=2)
+        warn(DoubtWarning, notice)
     return tpr
 
 

@@ -51,7 +51,8 @@ class Lists:
 
     def terms(self) -> Terms:
         terms = collect_terms({BY_NAME[name]: rows.atoms for name, rows in self.rows.items()})
-        return replace(terms, springs=partial(decode_springs, self))
+        counts = {name: len(rows.sets) for name, rows in self.rows.items()}
+        return replace(terms, springs=partial(decode_springs, counts, self.decode))
 
 
 def read_lists(cursor: Cursor, layout: Layout, parameters: Parameters, n_atoms: int) -> Lists:

@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 
 from ...model.system import Floats
 from ..interactions import BOND_KINDS, BY_NAME, Kind
 from .parameters import Records
-
-if TYPE_CHECKING:
-    from .lists import Lists
 
 
 def _harmonic(terms: Records, state: str) -> tuple[Any, Any]:
@@ -48,16 +45,19 @@ _SPRINGS: dict[str, Callable[[Records, str], tuple[Any, Any]]] = {
 }
 
 
-def decode_springs(lists: Lists) -> Floats:
-    """Return `Terms.springs`. A perturbed bond has its lower stiffness, and no length if two."""
+def decode_springs(counts: Mapping[str, int], decode: Callable[[str], Records]) -> Floats:
+    """Return `Terms.springs`, given each function's number of terms and their parameters.
+
+    A perturbed bond has the lower of its stiffnesses, and no length if it has two.
+    """
     parts = [np.empty((0, 2))]
-    for name, rows in lists.rows.items():
+    for name, count in counts.items():
         kind = BY_NAME[name].kind
         if kind not in BOND_KINDS:
             continue
-        springs = np.full((len(rows.sets), 2), np.nan)
+        springs = np.full((count, 2), np.nan)
         if name in _SPRINGS:
-            terms = lists.decode(name)
+            terms = decode(name)
             with np.errstate(invalid="ignore", over="ignore"):
                 (length, stiffness), (length_b, stiffness_b) = (
                     _SPRINGS[name](terms, state) for state in "AB"

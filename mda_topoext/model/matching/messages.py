@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import warnings
 from typing import NamedTuple
 
 import numpy as np
 
-from ...errors import FormatError, first_of, located, quoted
+from ...errors import DoubtWarning, FormatError, LossWarning, first_of, located, quoted, warn
 from ..system import Ints
 from .catalogue import Catalogue, Entry, Library, Pattern
 from .fits import Spans
@@ -100,7 +99,7 @@ def warn_of_two_readings(catalogue: Catalogue, first: int, longer: int, shorter:
         f"also allow {other} followed by other molecules; if it is that, leave out the longer "
         "type, or give a TOP or TPR that lists just the structure's molecules"
     )
-    warnings.warn(located(catalogue.structure.filename, f"atom {first + 1}", cause), stacklevel=2)
+    warn(DoubtWarning, located(catalogue.structure.filename, f"atom {first + 1}", cause))
 
 
 def warn_of_joined_chains(catalogue: Catalogue, first: int, pattern: int) -> None:
@@ -108,7 +107,7 @@ def warn_of_joined_chains(catalogue: Catalogue, first: int, pattern: int) -> Non
         f"the molecule here is taken to be {catalogue.patterns[pattern].entries[0]}, although the "
         "residue numbers start again inside it; if it is several molecules, give their types"
     )
-    warnings.warn(located(catalogue.structure.filename, f"atom {first + 1}", cause), stacklevel=2)
+    warn(DoubtWarning, located(catalogue.structure.filename, f"atom {first + 1}", cause))
 
 
 def doubt_monomers(catalogue: Catalogue, span: Spans, chain: Entry) -> None:
@@ -122,7 +121,7 @@ def doubt_monomers(catalogue: Catalogue, span: Spans, chain: Entry) -> None:
     message = located(catalogue.structure.filename, f"atom {first + 1}", cause)
     if pattern.is_unused and chain.copies:
         raise FormatError(message)
-    warnings.warn(message, stacklevel=2)
+    warn(DoubtWarning, message)
 
 
 def warn_of_unknown(structure: Structure, firsts: Ints) -> None:
@@ -133,7 +132,7 @@ def warn_of_unknown(structure: Structure, firsts: Ints) -> None:
         f"no molecule type has residues called {shown}, so they get no bonds from the topologies; "
         "add the files that define them"
     )
-    warnings.warn(located(structure.filename, None, cause), stacklevel=2)
+    warn(DoubtWarning, located(structure.filename, None, cause))
 
 
 def warn_of_intermolecular(structure: Structure, library: Library, count: int) -> None:
@@ -142,4 +141,4 @@ def warn_of_intermolecular(structure: Structure, library: Library, count: int) -
         "molecules are here in another number or order, and names cannot tell which is which; "
         "intermolecular=False leaves out all"
     )
-    warnings.warn(located(structure.filename, None, cause), stacklevel=2)
+    warn(LossWarning, located(structure.filename, None, cause))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import warnings
 from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
@@ -14,24 +13,24 @@ from MDAnalysis.core.topology import Topology
 from MDAnalysis.core.topologyattrs import Atomids
 from MDAnalysis.topology.base import TopologyReaderBase
 
-from ...errors import FormatError, located
+from ...errors import FormatError, LossWarning, located, warn
 from ...files.limits import size_problem
 from ...files.sources import Source, is_stream, name_of, split_extension
 from ...formats.bonds import read_bonds, write_bonds
 from ...formats.structures.conect import UnusableConectError
 from ...model.system import Ints
-from ..bond_sources import read_given_bonds
-from ..given_coordinates import coordinates_given_with, warn_of_other_names
 from ..internals.registry import get_parser_for
 from ..internals.universe_call import argument
-from ..keywords import check_keywords, is_source
-from ..missing_attributes import fill_in
-from ..no_positions import NoPositionsReader
-from ..structures.chains import split_chains
-from ..structures.opening import coordinates_format, open_coordinates, parse_structure
-from ..system_parser import SystemParser, set_given_bonds
-from ..topology import replace_bonds
-from ..topology_writer import TopologyWriter, rows_within
+from ..opening.bond_sources import read_given_bonds
+from ..opening.chains import split_chains
+from ..opening.given_coordinates import coordinates_given_with, warn_of_other_names
+from ..opening.keywords import check_keywords, is_source
+from ..opening.missing_attributes import fill_in
+from ..opening.no_positions import NoPositionsReader
+from ..opening.structures import coordinates_format, open_coordinates, parse_structure
+from ..opening.system_parser import SystemParser, set_given_bonds
+from ..opening.topology import replace_bonds
+from ..writing.topology_writer import TopologyWriter, rows_within
 
 #: Takes the structure (or a place in it), its atoms, and why it gives no bonds.
 WithoutBonds = Callable[[Source, Topology, str], None]
@@ -147,7 +146,7 @@ def _take_conect(
             without_bonds(source, topology, "it has no usable CONECT records")
         return
     without_bonds(place, topology, cause)
-    warnings.warn(located(place, None, f"{cause}, so its bonds are left out"), stacklevel=2)
+    warn(LossWarning, located(place, None, f"{cause}, so its bonds are left out"))
 
 
 def _left_to_us(keywords: Mapping[str, Any]) -> Collection[str]:

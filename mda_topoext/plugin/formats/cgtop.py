@@ -19,9 +19,9 @@ from ...formats.cgtop import (
 )
 from ...model.system import System, Terms
 from ..internals.string_attributes import labels_of
-from ..no_positions import NoPositionsReader
-from ..system_parser import SystemParser
-from ..topology_writer import TopologyWriter, rows_within
+from ..opening.no_positions import NoPositionsReader
+from ..opening.system_parser import SystemParser
+from ..writing.topology_writer import TopologyWriter, rows_within
 
 
 class CGTOPParser(SystemParser):

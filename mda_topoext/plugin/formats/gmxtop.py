@@ -12,9 +12,9 @@ from MDAnalysis.core.topologyattrs import Masses
 from ...formats.gmxtop import is_topology, read_system, reading_options
 from ...model.system import System
 from ..elements import guess_for, guessed_masses
-from ..no_positions import NoPositionsReader
-from ..system_parser import SystemParser
-from ..topology import replace_attr
+from ..opening.no_positions import NoPositionsReader
+from ..opening.system_parser import SystemParser
+from ..opening.topology import replace_attr
 
 
 class GMXTOPParser(SystemParser):

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterator
 
 import numpy as np
 from MDAnalysis import AtomGroup
 
-from ...errors import FormatError, located
+from ...errors import FormatError, LossWarning, located, warn
 from ...files.sources import name_of
 from ...files.writing import write_bytes
 from ...formats.gmxtop.writing import Edits, compose_top
@@ -19,7 +18,7 @@ from ...model.system import TERM_WIDTHS
 from ...model.tiling import TiledRows
 from ..internals.string_attributes import labels_of
 from ..parameters import select_force_field
-from ..topology_writer import TopologyWriter, require_unique, rows_within
+from ..writing.topology_writer import TopologyWriter, require_unique, rows_within
 
 
 class GMXTOPWriter(TopologyWriter):
@@ -41,7 +40,7 @@ class GMXTOPWriter(TopologyWriter):
         if _is_renumbered(atoms, selection):
             notices.append("the residue numbers of the TPR are written, not the edited ones")
         for notice in notices:
-            warnings.warn(located(name, None, notice), stacklevel=4)  # atoms.write
+            warn(LossWarning, located(name, None, notice))
         write_bytes(self.filename, [text.encode()])
 
 

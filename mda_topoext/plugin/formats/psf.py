@@ -9,7 +9,7 @@ from MDAnalysis import AtomGroup
 
 from ...formats.psf import PsfAtoms, write_psf
 from ...model.system import TERM_WIDTHS, Labels, Terms
-from ..topology_writer import TopologyWriter, rows_within
+from ..writing.topology_writer import TopologyWriter, rows_within
 
 
 class PSFWriter(TopologyWriter):

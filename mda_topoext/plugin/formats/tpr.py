@@ -17,8 +17,8 @@ from ...formats.tpr import Tpr, read_tpr
 from ...model.system import Floats, Frame, Ints, System
 from ..internals import universe_call
 from ..internals.registry import warn_before_displacing
-from ..origin import origin_of
-from ..system_parser import SystemParser
+from ..opening.system_parser import SystemParser
+from ..state.origin import origin_of
 
 warn_before_displacing("TPR")
 

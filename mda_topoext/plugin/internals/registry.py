@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable
 from typing import Any
 
 import MDAnalysis
 from MDAnalysis.coordinates.core import get_reader_for, get_writer_for
 from MDAnalysis.topology.core import get_parser_for
+
+from ...errors import TopologyWarning, warn
 
 __all__ = ["ask_hints_first", "get_parser_for", "get_reader_for", "get_writer_for"]
 
@@ -65,9 +66,9 @@ def warn_before_displacing(name: str) -> None:
     ):
         kind = getattr(MDAnalysis, table, {}).get(name)
         if kind and not is_stock(kind) and not kind.__module__.startswith("mda_topoext."):
-            warnings.warn(
+            warn(
+                TopologyWarning,
                 f"mda_topoext replaces {kind.__module__}.{kind.__qualname__} as the {role} of "
                 f"{name} files. To keep using that class, import mda_topoext before it is "
                 f"defined, or give it to Universe as {keyword}={kind.__name__}",
-                stacklevel=2,
             )

@@ -13,7 +13,7 @@ from MDAnalysis.lib.distances import apply_PBC
 from ...geometry.compounds import Compounds
 from ...model.arrays import changes, places_in
 from ...model.system import Floats, Ints
-from ..boxes import lattice_of
+from ..state.boxes import lattice_of
 from .fragments import Fragments
 from .term_tables import ArrayBacked, TermTable
 

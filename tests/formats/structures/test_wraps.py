@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mda_topoext.formats.gro import read_gro
-from mda_topoext.formats.pdb import read_pdb
-from mda_topoext.formats.pqr import read_pqr
+from mda_topoext.formats.structures.gro import read_gro
+from mda_topoext.formats.structures.pdb import read_pdb
+from mda_topoext.formats.structures.pqr import read_pqr
 from mda_topoext.formats.structures.wraps import after_falls, after_wraps
 
 from ...support import gmx, needs_gromacs

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ....errors import BinaryFormatError, located
+from ....errors import BinaryFormatError, LossWarning, located, warn
 from ....files.sources import Source, name_of
 from ..cursor import Mismatch
 from ..file import load_tpr
@@ -65,7 +64,7 @@ def run_settings(path: Source) -> Mapping[str, Any]:
 
     Warns
     -----
-    UserWarning
+    LossWarning
         If the version is not known. The mapping then holds only what is certain.
     """
     name = name_of(path)
@@ -85,5 +84,5 @@ def run_settings(path: Source) -> Mapping[str, Any]:
         raise BinaryFormatError(explain_settings(name, header, mismatch, tpr.whole)) from None
     keep_group_names(fields)
     if not is_known:
-        warnings.warn(only_certain_settings(name, header), stacklevel=2)
+        warn(LossWarning, only_certain_settings(name, header))
     return RunSettings(fields.values)

@@ -1,0 +1,1 @@
+"""What files leave out, guessed with the doubts stated: arrays in, arrays out."""

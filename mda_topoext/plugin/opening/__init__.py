@@ -1,0 +1,1 @@
+"""From a ``Universe`` call to a Topology and a reader."""

@@ -1,1 +1,0 @@
-"""The structure file that goes with a source of bonds."""

@@ -1,0 +1,1 @@
+"""From a Universe to a file, safely."""
