@@ -8,7 +8,7 @@ from typing import Any
 from ....errors import BinaryFormatError, LossWarning, located, warn
 from ....files.sources import Source, name_of
 from ..cursor import Mismatch
-from ..file import load_tpr
+from ..file import Tpr, load_tpr
 from ..messages import explain_settings, only_certain_settings
 from .fields import Fields
 from .groups import keep_group_names
@@ -67,8 +67,11 @@ def run_settings(path: Source) -> Mapping[str, Any]:
     LossWarning
         If the version is not known. The mapping then holds only what is certain.
     """
-    name = name_of(path)
-    tpr, _ = load_tpr(path)
+    return settings_in(load_tpr(path)[0], name_of(path))
+
+
+def settings_in(tpr: Tpr, name: str) -> RunSettings:
+    """Decode the settings of a file that is read already. That uses up its `run_parameters`."""
     header, cursor = tpr.header, tpr.run_parameters
     if cursor is None:
         cause = "the file holds no run parameters; give the one that gmx grompp wrote"
