@@ -60,7 +60,7 @@ def assert_read_or_refused(read, data, name):
                 n_atoms
             }
             with suppress(FormatError):
-                assert structure.read_conect is None or (structure.read_bonds() < n_atoms).all()
+                assert structure.read_conect is None or (structure.read_conect() < n_atoms).all()
             for index in range(len(structure.frames)):
                 assert structure.frames[index].positions.shape == (n_atoms, 3)
         except FormatError as error:
