@@ -10,9 +10,9 @@ import warnings
 from collections.abc import Sequence
 
 from .. import __version__
+from ..plugin.state.frames import own_error
 from . import check, convert, info, run
 from .arguments import BAD_INPUT, PROGRAM, Formatter
-from .loading import own_error
 from .output import complain
 
 _INTERRUPTED = 130

@@ -23,11 +23,12 @@ from ..model.system import Ints, Labels
 from ..plugin.elements import guess_for
 from ..plugin.internals.string_attributes import labels_of
 from ..plugin.internals.universe_state import topology_of
+from ..plugin.opening.any_file import open_universe, parser_for
 from ..plugin.opening.given_coordinates import AtomNamesWarning, names_problem
+from ..plugin.state.frames import frames, has_positions, progress
 from ..plugin.state.origin import origin_of
 from .arguments import CHECK_FAILED, FINE, add_command, add_reading_options, reading_options
 from .findings import Findings, advice_for
-from .loading import frames, has_positions, open_universe, parser_for, progress
 from .output import refuse_existing, show
 
 _ROOM_TEMPERATURE = 300.0

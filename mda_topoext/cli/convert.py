@@ -14,7 +14,9 @@ from ..errors import FormatError, LossWarning, located, quoted, warn
 from ..files.sources import split_extension
 from ..plugin.internals.registry import get_writer_for
 from ..plugin.make_whole import MakeWhole
+from ..plugin.opening.any_file import open_universe
 from ..plugin.opening.structures import coordinates_format
+from ..plugin.state.frames import frames, has_positions, progress
 from ..plugin.writing.stock_writers import (
     names_atoms,
     write_frames,
@@ -23,7 +25,6 @@ from ..plugin.writing.stock_writers import (
 )
 from ..plugin.writing.topology_writer import TopologyWriter
 from .arguments import FINE, add_command, add_reading_options, reading_options
-from .loading import frames, has_positions, open_universe, progress
 from .output import refuse_existing, show
 
 _FORMAT_OF_EXTENSION = {"IN": "CGTOP", "TOP": "GMXTOP"}

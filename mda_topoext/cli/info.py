@@ -17,10 +17,10 @@ from ..formats.tpr import read_header, run_settings
 from ..model.system import TERM_WIDTHS, MoleculeType, System
 from ..model.tiling import TiledRows
 from ..plugin.formats.bonds import BONDSParser, is_bonds_file
+from ..plugin.opening.any_file import open_universe, parser_for
 from ..plugin.opening.bond_sources import is_plain_bonds_file
 from ..plugin.opening.system_parser import SystemParser, read_system
 from .arguments import FINE, add_command, add_reading_options, reading_options
-from .loading import open_universe, parser_for
 from .output import show
 
 _HEADER_LABELS = {
