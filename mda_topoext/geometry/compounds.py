@@ -9,7 +9,8 @@ from ..model.arrays import changes, ranges, starts
 from ..model.system import Floats, Ints, Mask
 from .forest import Forest
 from .lattice import Lattice
-from .whole import Crossings, Moves, add_rows
+from .rows import add_rows
+from .whole import Crossings, Moves
 
 _SPARSE_FROM = 700  # atoms, from which a sparse matrix repays its setting up
 

@@ -10,13 +10,13 @@ from scipy import ndimage
 
 from ..model.arrays import starts
 from ..model.graph import Members
-from ..model.pieces import MOST_IN_COMPLEX
 from ..model.system import Floats, Ints
 from .contacts import by_contacts
 from .lattice import Lattice
 
 # A molecule of this many atoms, and several times the usual size, is a protein among lipids.
 _LARGE_SIZE, _LARGE_RATIO = 50, 4
+_MOST_IN_COMPLEX = 12
 _VOXEL = 6.0  # Å
 _MOST_VOXELS_PER_EDGE = 48
 _POINTS_PER_VOXEL = 4
@@ -38,8 +38,8 @@ class Gathering:
         self._anchors = self._atoms[firsts + sizes // 2]
         self._latest_sample = 0, self._atoms
         leaders = np.arange(len(molecules))
-        if len(molecules) > MOST_IN_COMPLEX:
-            leaders = np.argsort(-sizes, kind="stable")[:MOST_IN_COMPLEX]
+        if len(molecules) > _MOST_IN_COMPLEX:
+            leaders = np.argsort(-sizes, kind="stable")[:_MOST_IN_COMPLEX]
             leaders = leaders[sizes[leaders] >= max(_LARGE_SIZE, _LARGE_RATIO * np.median(sizes))]
         self._leaders = {i: self._atoms[firsts[i] : firsts[i] + sizes[i]] for i in leaders.tolist()}
 
@@ -50,7 +50,7 @@ class Gathering:
         middle = None
         if self._leaders:
             shifts = by_contacts(positions, list(self._leaders.values()), lattice)
-            if len(centres) <= MOST_IN_COMPLEX:
+            if len(centres) <= _MOST_IN_COMPLEX:
                 return shifts
             middle = (centres[list(self._leaders)] + shifts).mean(axis=0)
         grid = _Grid(lattice)
@@ -106,7 +106,8 @@ def _by_outline(
     own_pieces = pieces[tuple(voxels)]
     # Along a membrane, a molecule belongs to the side of the cut that holds most of it.
     cells[is_endless] = ((grid.voxels(centres) - origin) // shape)[is_endless]
-    shifts = (assembly.steps[own_pieces] * ~is_endless - cells.T) @ grid.lattice.cell
+    steps = assembly.steps[own_pieces] * ~is_endless - cells.T
+    shifts = steps * grid.lattice.is_periodic @ grid.lattice.cell
     is_joined = assembly.is_joined[own_pieces]
     if not is_endless.any() and 0.5 < is_joined.mean() < 1:
         centre = (centres + shifts)[is_joined].mean(axis=0)

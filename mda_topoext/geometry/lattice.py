@@ -6,7 +6,7 @@ from itertools import combinations, product
 
 import numpy as np
 
-from ..model.system import Floats
+from ..model.system import Floats, Mask
 
 # In a reduced basis, these steps and their opposites give all faces of the compact cell.
 _FACES = np.array([step for step in product((0, 1), repeat=3) if any(step)], dtype=np.float64)
@@ -15,16 +15,24 @@ _NEIGHBOURS = np.array(list(product((0, -1, 1), repeat=3)), dtype=np.float64)
 _BEYOND_FACE = 0.5 + 1e-5
 _ROUNDING = 1e-6
 _CHUNK = 16_384
+# In Å: how far away the images are taken to be in a direction that has none.
+_OUT_OF_REACH = 1e7
 
 
 class Lattice:
-    """All whole multiples of three cell vectors, the rows of `cell`, which must have a volume."""
+    """All whole multiples of the cell vectors, the rows of `cell`, which must have a volume.
 
-    def __init__(self, cell: Floats) -> None:
+    Only those count that `periodic` names: x is the first vector, y the second and z the third.
+    """
+
+    def __init__(self, cell: Floats, periodic: str = "xyz") -> None:
         self.cell = np.asarray(cell, dtype=np.float64)
-        self.is_rectangular = np.count_nonzero(self.cell) == np.count_nonzero(self.cell.diagonal())
+        self.is_periodic = axes_mask(periodic)
+        self.middle = self.cell.sum(axis=0) / 2
+        basis = self.cell if len(periodic) == 3 else _opened(self.cell, self.is_periodic)
+        self.is_rectangular = np.count_nonzero(basis) == np.count_nonzero(basis.diagonal())
         #: Vectors of the same lattice that are short, however skewed the box is. Steps count these.
-        self.basis = self.cell if self.is_rectangular else _reduced(self.cell)
+        self.basis = basis if self.is_rectangular else _reduced(basis)
         self._inverse = np.linalg.inv(self.basis)
         faces = _FACES @ self.basis
         squares = (faces * faces).sum(axis=1)
@@ -51,6 +59,15 @@ class Lattice:
         """Return what to add to each vector to get its shortest image."""
         return self.steps(vectors) @ self.basis.astype(vectors.dtype)
 
+    def shifts_into_cell(self, points: Floats) -> Floats:
+        """Return what to add to each point to bring it between the faces of the box."""
+        inverse = (np.linalg.inv(self.cell) * self.is_periodic).astype(points.dtype)
+        return np.floor(points @ inverse) @ -self.cell.astype(points.dtype)
+
+    def reach(self, vectors: Floats) -> Floats:
+        """Return how far each vector goes towards an image: at 0.5 another is as short."""
+        return np.abs(self._towards_faces @ self._inverse.T @ vectors.T).max(axis=0)
+
     def _steps(self, columns: Floats) -> Floats:
         if not np.isfinite(columns).all():
             columns = np.where(np.isfinite(columns).all(axis=0), columns, np.zeros_like(columns))
@@ -75,6 +92,17 @@ class Lattice:
             fractions = fractions.take(outside, axis=1) + step
             for row, more in zip(steps, step, strict=True):
                 row[which] += more
+
+
+def axes_mask(axes: str) -> Mask:
+    return np.array([axis in axes for axis in "xyz"])
+
+
+def _opened(cell: Floats, is_periodic: Mask) -> Floats:
+    """Replace the vectors that do not count by very long ones, at right angles to the others."""
+    order = np.argsort(~is_periodic, kind="stable")
+    normals = np.linalg.qr(cell[order].T)[0].T[np.argsort(order)]
+    return np.where(is_periodic[:, None], cell, _OUT_OF_REACH * normals)
 
 
 def _reduced(cell: Floats) -> Floats:

@@ -10,6 +10,7 @@ from ..model.arrays import changes, ranges
 from ..model.system import Floats, Ints, Mask
 from .forest import Forest
 from .lattice import Lattice
+from .rows import add_rows
 
 # Atoms in one pass, so that its arrays stay in the processor's cache.
 _CHUNK = 16_384
@@ -75,13 +76,6 @@ def make_whole(positions: Floats, forest: Forest, lattice: Lattice) -> Ints:
         moves = Moves(crossings.where(~np.isin(forest.trees[crossings.atoms], periodic)), forest)
     moves.apply(positions, lattice)
     return periodic
-
-
-def add_rows(positions: Floats, shifts: Floats, labels: Ints) -> None:
-    """Do ``positions += shifts[labels]`` without an array of that size."""
-    for first in range(0, len(positions), _CHUNK):
-        chunk = slice(first, first + _CHUNK)
-        positions[chunk] += shifts.take(labels[chunk], axis=0, mode="clip")
 
 
 def _suspects(positions: Floats, forest: Forest, limit: float) -> Ints:

@@ -1,0 +1,54 @@
+"""Laying a group on a reference, by the rotation that leaves the least squares."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model.system import Floats
+from .lattice import Lattice
+
+_CUT_RATIO = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Motion:
+    """Takes a position ``x`` to ``x @ rotation + translation``."""
+
+    rotation: Floats
+    translation: Floats
+
+
+class Fitting:
+    """Fits on `reference` by mass, or evenly if the group has no mass."""
+
+    def __init__(self, reference: Floats, masses: Floats) -> None:
+        self._reference = reference = reference.astype(np.float64)
+        weights = masses if masses.sum() > 0 else np.ones(len(masses))
+        self._weights = weights / weights.sum()
+        self._centre = np.einsum("i,ij->j", self._weights, reference)
+        self._weighted = (reference - self._centre) * self._weights[:, None]
+
+    def motion(self, positions: Floats) -> Motion:
+        """Return Kabsch's solution for these finite positions of the group."""
+        positions = positions.astype(np.float64)
+        # BLAS would add in an order that depends on its threads, and so would the last bits.
+        centre = np.einsum("i,ij->j", self._weights, positions)
+        left, _, right = np.linalg.svd(np.einsum("ij,ik->jk", positions, self._weighted))
+        if np.linalg.det(left @ right) < 0:  # the best match would be a mirror image
+            left[:, 2] *= -1
+        rotation = left @ right
+        return Motion(rotation, self._centre - centre @ rotation)
+
+    def cut_in_reference(self, positions: Floats, lattice: Lattice) -> dict[str, float] | None:
+        """Describe two successive atoms that are much farther apart there than in `positions`."""
+        theirs, ours = (
+            np.linalg.norm(np.diff(each, axis=0), axis=1) for each in (self._reference, positions)
+        )
+        # Atoms that are far apart in both may be of two molecules, which are free to move.
+        is_cut = (theirs - ours > lattice.safe_component) & (theirs > _CUT_RATIO * ours)
+        if not is_cut.any():
+            return None
+        i = int(is_cut.argmax())
+        return {"first": i + 1, "second": i + 2, "length": theirs[i], "own": ours[i]}
