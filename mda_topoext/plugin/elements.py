@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from ..guessing import elements
 from ..guessing.elements import Bonding, Concern, Guess
 from ..guessing.elements.names import SYMBOLS
-from ..model.system import Floats, Ints, Labels
+from ..model.system import Floats, Ints, Labels, Mask
 from .internals.stock_guesses import tables
 from .internals.string_attributes import labels_in
 from .internals.term_tables import BondsNow
@@ -72,19 +72,25 @@ def guess_elements(atoms: Any) -> ElementGuess:
     MDAnalysis.NoDataError
         If the atoms have no names.
     """
-    universe, selected = atoms.universe, atoms.atoms.indices
+    guess = guess_in_universe(atoms.universe)
+    concerns = concerns_about(mask_of(atoms), guess.concerns)
+    return ElementGuess(guess.elements.take(atoms.atoms.indices).strings(), concerns)
+
+
+def guess_in_universe(universe: Universe) -> Guess:
     topology = topology_of(universe)
-    guess = guess_for(topology, bonding_in(topology, _current_measure(universe)))
-    is_selected = np.zeros(len(universe.atoms), dtype=bool)
-    is_selected[selected] = True
-    concerns = (
-        replace(concern, indices=concern.indices[is_selected[concern.indices]])
-        for concern in guess.concerns
-    )
-    return ElementGuess(
-        guess.elements.take(selected).strings(),
-        [concern for concern in concerns if len(concern.indices)],
-    )
+    return guess_for(topology, bonding_in(topology, _current_measure(universe)))
+
+
+def mask_of(atoms: Any) -> Mask:
+    is_selected = np.zeros(len(atoms.universe.atoms), dtype=bool)
+    is_selected[atoms.atoms.indices] = True
+    return is_selected
+
+
+def concerns_about(is_selected: Mask, concerns: Iterable[Concern]) -> list[Concern]:
+    narrowed = (replace(each, indices=each.indices[is_selected[each.indices]]) for each in concerns)
+    return [concern for concern in narrowed if len(concern.indices)]
 
 
 def bonding_in(topology: Topology, measure: Measure | None) -> Bonding | None:
@@ -113,11 +119,14 @@ def measure_in(positions: Floats, dimensions: Floats | None, scale: float = 1) -
 def guess_for(topology: Topology, bonding: Bonding | None = None) -> Guess:
     if not hasattr(topology, "names"):
         raise NoDataError("elements are guessed from atom names, and this Universe has none")
-    resnames = Labels.repeat("", topology.n_residues)
-    if hasattr(topology, "resnames"):
-        resnames = labels_in(topology.resnames)
     resindices = topology.tt.atoms2residues(slice(None))
-    return elements.guess(labels_in(topology.names), resnames, resindices, bonding)
+    return elements.guess(labels_in(topology.names), resnames_in(topology), resindices, bonding)
+
+
+def resnames_in(topology: Topology) -> Labels:
+    if hasattr(topology, "resnames"):
+        return labels_in(topology.resnames)
+    return Labels.repeat("", topology.n_residues)
 
 
 def guessed_masses(guess: Guess) -> NDArray[np.float64]:

@@ -22,6 +22,7 @@ _BEAD_NAME = re.compile(
 )
 # Martini's water, Amber's big ion and SIRAH's ions
 _LONE_BEADS = words("W SW TW IB NAW CLW KW MGX CAX ZNX")
+_WATER_BEAD = re.compile(r"W[FPMN]\d?|L[NP]\d")
 _SMALL_MOLECULE = 4
 
 
@@ -41,6 +42,10 @@ def are_beads(names: Sequence[Name]) -> bool:
 
 def is_typical(name: Name) -> bool:
     return bool(_BEAD_NAME.fullmatch(name.text))
+
+
+def is_solvent_bead(name: Name) -> bool:
+    return name.stem in _LONE_BEADS or bool(_WATER_BEAD.fullmatch(name.text))
 
 
 def has_water_bead(names: Sequence[Name]) -> bool:

@@ -27,6 +27,7 @@ _NEIGHBOURS = 1.85
 #: Below this, no metal is bonded to a heavy atom, nor sulfur to carbon.
 _TOO_SHORT_FOR_HEAVY = 1.58
 _RESIDUES_SAMPLED = 2000
+_LIST_NEIGHBOURS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +37,8 @@ class Bonding:
     bonds: Ints
     #: Returns the distances in Å of any pairs; None without coordinates.
     measure: Callable[[Ints], Floats] | None = None
+    #: Where the bonds are yet to be guessed, each atom's nearest neighbour stands in for them.
+    by_nearness: bool = False
 
 
 class Site(NamedTuple):
@@ -63,7 +66,10 @@ def survey(bonding: Bonding, places: Ints, resindices: Ints, elements: Sequence[
     atoms = np.flatnonzero(_sample(places, len(elements), resindices))
     position = np.full(len(places), -1, dtype=np.int32)
     position[atoms] = np.arange(len(atoms))
-    bonds = bonding.bonds[(position[bonding.bonds[:, 0]] & position[bonding.bonds[:, 1]]) >= 0]
+    bonds = bonding.bonds
+    if bonding.by_nearness and bonding.measure is not None:
+        bonds = _to_nearest(atoms, resindices, bonding.measure)
+    bonds = bonds[(position[bonds[:, 0]] & position[bonds[:, 1]]) >= 0]
     ends = np.concatenate([bonds, bonds[:, ::-1]]).astype(np.int64)
     ends = np.stack(np.divmod(np.unique(ends[:, 0] * len(places) + ends[:, 1]), len(places)), 1)
     ends = ends[position[ends[:, 0]] >= 0]
@@ -99,6 +105,20 @@ def _sample(places: Ints, n_places: int, resindices: Ints) -> Mask:
     is_chosen = np.zeros(int(resindices.max()) + 1, dtype=bool)
     is_chosen[examples] = is_chosen[:: len(is_chosen) // _RESIDUES_SAMPLED + 1] = True
     return is_chosen[resindices]
+
+
+def _to_nearest(atoms: Ints, resindices: Ints, measure: Callable[[Ints], Floats]) -> Ints:
+    """Pair each atom with the nearest of those around it in its residue's list."""
+    shortest, partners = np.full(len(atoms), np.inf), np.full(len(atoms), -1)
+    residues = resindices[atoms]
+    for step in range(1, _LIST_NEIGHBOURS + 1):
+        earlier = np.flatnonzero(residues[step:] == residues[:-step])
+        lengths = measure(np.stack([atoms[earlier], atoms[earlier + step]], axis=1))
+        for own, other in ((earlier, earlier + step), (earlier + step, earlier)):
+            is_nearer = (lengths < shortest[own]) & (lengths > _SHORTEST_BOND)
+            shortest[own[is_nearer]] = lengths[is_nearer]
+            partners[own[is_nearer]] = other[is_nearer]
+    return np.stack([atoms, atoms[partners]], axis=1)[partners >= 0]
 
 
 def _is_cramped(lengths: Floats, radii: NDArray[Any]) -> Mask:

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from ...model.system import Ints, Labels, Mask
 
 _CONCERNS_SHOWN = 3
@@ -12,7 +14,7 @@ _CONCERNS_SHOWN = 3
 
 @dataclass(frozen=True, eq=False)
 class Concern:
-    """A doubt about the element of all atoms with one name in residues with one name.
+    """A doubt about the element or the bonds of atoms with one name, in residues with one name.
 
     Attributes
     ----------
@@ -21,7 +23,7 @@ class Concern:
     name : str
         The atom name.
     reason : str
-        What the atoms were taken for, and what else they may be.
+        Why the guess may be wrong.
     indices : numpy.ndarray
         The atoms' indices in the whole system, in ascending order.
     """
@@ -44,17 +46,21 @@ class Guess:
     concerns: tuple[Concern, ...]
 
 
-def summarize(concerns: Sequence[Concern]) -> str:
-    """Word one short warning, however many concerns there are."""
-    n_atoms = sum(len(concern.indices) for concern in concerns)
+def listed(concerns: Sequence[Concern]) -> str:
+    """Say how many atoms are in doubt, and name the first few concerns."""
+    n_atoms = len(np.unique(np.concatenate([concern.indices for concern in concerns])))
     shown = [
         f"{concern.resname} {concern.name} ({concern.reason})".lstrip()
         for concern in concerns[:_CONCERNS_SHOWN]
     ]
     if len(concerns) > len(shown):
         shown.append(f"and {len(concerns) - len(shown)} more")
+    return f"doubts about {n_atoms} atom{'' if n_atoms == 1 else 's'}: {', '.join(shown)}"
+
+
+def summarize(concerns: Sequence[Concern]) -> str:
+    """Word one short warning, however many concerns there are."""
     return (
-        f"Elements were guessed from names, with doubts about {n_atoms} "
-        f"atom{'' if n_atoms == 1 else 's'}: {', '.join(shown)}. "
+        f"Elements were guessed from names, with {listed(concerns)}. "
         "mda_topoext.guess_elements(u.atoms).concerns lists them."
     )

@@ -23,10 +23,9 @@ def guess(
     need not be contiguous, and their order does not matter.
     """
     residues, places = distinct_residues(names, resnames, resindices)
-    verdicts = judge(
-        residues,
-        partial(survey, bonding, places, resindices) if bonding and len(bonding.bonds) else None,
-    )
+    if bonding and not (len(bonding.bonds) or bonding.by_nearness):
+        bonding = None
+    verdicts = judge(residues, partial(survey, bonding, places, resindices) if bonding else None)
     return Guess(
         elements=Labels.of(verdict.element for verdict in verdicts).take(places),
         is_bead=np.array([verdict.is_bead for verdict in verdicts], dtype=bool)[places],

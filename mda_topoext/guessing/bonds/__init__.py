@@ -1,0 +1,7 @@
+"""Bonds guessed from names and coordinates, with the doubts stated."""
+
+from .doubts import summarize
+from .space import Frame
+from .system import Structure, guess
+
+__all__ = ["Frame", "Structure", "guess", "summarize"]

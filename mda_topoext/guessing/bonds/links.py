@@ -1,0 +1,145 @@
+"""The bonds between residues of atoms, told apart from clashes."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...model.arrays import pair_keys, ranges
+from ...model.system import Floats, Ints, Mask
+from .chemistry import CLEAR, LIGANDS, LIMIT, SALTS, SQUEEZED, USUAL, Atoms, best_within
+from .copies import Copies
+from .doubts import Doubt, Doubts
+from .inside import ends_at, span_an_angle
+from .space import Frame, Sample, both, either
+
+# The cosine of the sharpest angle, 90°, that a bond between residues makes with another bond.
+_SHARPEST = 0.0
+#: This many frames, or links of one kind, are no coincidence.
+_FRAMES_TO_CONFIRM, _LINKS_TO_CONFIRM = 3, 5
+_COPIES_TO_OUTVOTE = 3
+# Water joins nothing, so it is searched only to tell of overlaps, and not all of a large box.
+_MOST_WATERS = 30_000
+
+
+class Links:
+    """`bonds` lie inside residues. `is_solvent` marks the atoms of water and of ions."""
+
+    def __init__(
+        self, atoms: Atoms, copies: Copies, sample: Sample, bonds: Ints, is_solvent: Mask
+    ) -> None:
+        self._atoms, self._copies, self._sample = atoms, copies, sample
+        self._is_solvent = is_solvent
+        self._bonds = bonds[~is_solvent[bonds[:, 0]]]
+        self._degrees = atoms.degrees(self._bonds)
+
+    def find(self, is_judged: Mask, doubts: Doubts) -> Ints:
+        """Return the links. Residues that are not `is_judged` by themselves may gain a bond too."""
+        atoms, copies = self._atoms, self._copies
+        pairs = atoms.neighbours(self._sample.main, self._searched())
+        is_inside = copies.are_inside(pairs)
+        inside = pairs[is_inside & ~is_judged[copies.resindices[pairs[:, 0]]]]
+        heavy_bonds = self._bonds[~either(atoms.is_hydrogen, self._bonds)]
+        inside = inside[~np.isin(pair_keys(inside), pair_keys(heavy_bonds))]
+        inside = inside[~span_an_angle(inside, self._bonds, len(atoms))]
+        pairs = np.concatenate([pairs[~is_inside], inside])
+        excess = atoms.excess(pairs, self._sample.lengths(pairs))
+
+        has_metal, has_solvent = either(atoms.is_metal, pairs), either(self._is_solvent, pairs)
+        self._tell_of_metals(pairs[has_metal & (excess < LIMIT)], doubts)
+        doubts.add(Doubt.OVERLAP, pairs[has_solvent & ~has_metal & (excess < USUAL)])
+        may_bond = ~has_metal & ~has_solvent
+        is_close = may_bond & (excess < LIMIT)
+        links = self._choose(pairs[is_close], excess[is_close], doubts)
+        beyond = pairs[may_bond & ~is_close & (excess < CLEAR)]
+        beyond = beyond[both(self._room() > 0, beyond)]
+        is_angle = span_an_angle(beyond, np.concatenate([self._bonds, links]), len(atoms))
+        doubts.add(Doubt.NEAR_LIMIT, beyond[~is_angle])
+        return links
+
+    def _searched(self) -> Ints:
+        atoms = self._atoms
+        is_lone_hydrogen = (self._degrees == 0) & ~self._is_solvent
+        is_searched = atoms.is_atom & (~atoms.is_hydrogen | is_lone_hydrogen)
+        is_searched &= ~(self._is_solvent & atoms.are(SALTS))
+        is_searched[np.flatnonzero(self._is_solvent & atoms.are("O"))[_MOST_WATERS:]] = False
+        return np.flatnonzero(is_searched)
+
+    def _tell_of_metals(self, pairs: Ints, doubts: Doubts) -> None:
+        is_ligand = self._atoms.are(LIGANDS) & ~self._is_solvent
+        doubts.add(Doubt.METAL, pairs[both(is_ligand | self._atoms.is_metal, pairs)])
+
+    def _room(self) -> Ints:
+        """Return how many more bonds each atom can have."""
+        atoms = self._atoms
+        is_oxygen, is_halogen = atoms.are("O"), atoms.are(("Cl", "Br", "I"))
+        valences = np.where(is_oxygen, 2, np.where(is_halogen, 1, atoms.valences))
+        return np.maximum(valences - self._degrees, 0)
+
+    def _choose(self, pairs: Ints, excess: Floats, doubts: Doubts) -> Ints:
+        if not len(pairs):
+            return pairs
+        copies, room = self._copies, self._room()
+        steps = np.diff(copies.resindices[pairs])[:, 0]
+        is_confirmed = np.full(len(pairs), len(self._sample) >= _FRAMES_TO_CONFIRM)
+        is_disulfide = both(self._atoms.are(("S", "Se")), pairs)
+        is_condensed = self._are_condensed(pairs)
+        is_sound = (excess < USUAL) & ~self._make_sharp_angles(pairs)
+        is_backbone = is_condensed & (steps == 1)
+
+        is_link = both(room > 0, pairs) & (excess > SQUEEZED)
+        is_link &= is_sound | is_backbone | is_disulfide | is_confirmed
+        is_stray = (steps == 0) | self._join_free_molecules(pairs, is_link & (steps > 0))
+        is_link &= ~is_stray | is_disulfide | is_confirmed
+        # The backbone has the first claim on an atom.
+        rows = np.flatnonzero(is_link)
+        is_link[rows] = best_within(pairs[rows], np.where(is_backbone, 0, excess + 1)[rows], room)
+
+        is_expected = (steps == 1) | is_condensed | is_disulfide | is_confirmed
+        is_expected |= self._recur(pairs, is_link)
+        doubts.add(Doubt.OVERLAP, pairs[~is_link & (steps > 0)])
+        doubts.add(Doubt.UNLIKE, pairs[steps == 0])
+        doubts.add(Doubt.NEAR_LIMIT, pairs[is_link & (excess >= USUAL)])
+        doubts.add(Doubt.CROSS_LINK, pairs[is_link & (excess < USUAL) & ~(is_expected & is_sound)])
+        return pairs[is_link]
+
+    def _are_condensed(self, pairs: Ints) -> Mask:
+        """Mark links as in peptides, esters, sugars and nucleic acids: O-C or O-P, to N or O."""
+        atoms = self._atoms
+        ends = ends_at(pairs, self._bonds, len(atoms))
+        is_acid = np.zeros(len(atoms), dtype=bool)
+        is_acid[ends[atoms.are("O")[ends[:, 1]], 0]] = True
+        return either(is_acid & atoms.are("CP"), pairs) & either(atoms.are("NO"), pairs)
+
+    def _make_sharp_angles(self, pairs: Ints) -> Mask:
+        ends = ends_at(pairs, self._bonds, len(self._atoms))
+        ends = ends[~self._atoms.is_metal[ends[:, 1]]]
+        both_ways = np.concatenate([pairs, pairs[:, ::-1]])
+        firsts = np.searchsorted(ends[:, 0], both_ways[:, 0])
+        counts = np.searchsorted(ends[:, 0], both_ways[:, 0], side="right") - firsts
+        rows = np.repeat(np.arange(len(both_ways)), counts)
+        is_sharp = (
+            cosines(self._sample.main, both_ways[rows], ends[ranges(firsts, counts)]) > _SHARPEST
+        )
+        return np.bincount(rows[is_sharp] % len(pairs), minlength=len(pairs)) > 0
+
+    def _join_free_molecules(self, pairs: Ints, is_link: Mask) -> Mask:
+        """Mark the pairs in a kind of residue most of whose copies are linked to nothing."""
+        copies = self._copies
+        linked = np.bincount(copies.kinds[copies.holding(pairs[is_link])], None, len(copies.counts))
+        is_free = (copies.counts >= _COPIES_TO_OUTVOTE) & (2 * linked <= copies.counts)
+        return either(is_free, copies.kinds_of(pairs))
+
+    def _recur(self, pairs: Ints, is_link: Mask) -> Mask:
+        """Mark the links between atoms that many other copies use for a link too."""
+        copies = self._copies
+        places = pairs - copies.firsts[copies.resindices[pairs]]
+        keys = copies.kinds_of(pairs).astype(np.int64) << 32 | places
+        classes = np.unique(keys.ravel(), return_inverse=True)[1].reshape(-1, 2)
+        uses = np.bincount(classes[is_link].ravel(), minlength=classes.max() + 1)
+        return both(uses >= _LINKS_TO_CONFIRM, classes)
+
+
+def cosines(frame: Frame, pairs: Ints, others: Ints) -> Floats:
+    one, other = frame.vectors(pairs), frame.vectors(others)
+    norms = np.linalg.norm(one, axis=1) * np.linalg.norm(other, axis=1)
+    return np.einsum("ij,ij->i", one, other) / np.maximum(norms, 1e-6)

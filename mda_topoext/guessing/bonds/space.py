@@ -1,0 +1,161 @@
+"""Distances and close pairs in a few frames, across any periodic box or without one."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ...geometry.lattice import Lattice
+from ...model.arrays import first_of_each_row, lower_end_first
+from ...model.system import Floats, Ints, Mask, no_rows
+
+#: The length of a pair with an atom that has no position. Lengths are in Å.
+FAR = 1e6
+# Two frames that agree this well are one, written with different precision.
+_SAME_PLACE = 0.02
+_ATOMS_COMPARED = 1000
+_CHUNK = 65_536
+
+
+class Frame:
+    """Positions, and the three vectors of the box as rows, or None."""
+
+    def __init__(self, positions: Floats, cell: Floats | None = None) -> None:
+        self.positions = positions
+        self.cell = cell
+        self._lattice = None if cell is None else Lattice(cell)
+
+    def vectors(self, pairs: Ints) -> Floats:
+        """Return the shortest vector from the first atom of each pair to the second."""
+        with np.errstate(invalid="ignore", over="ignore"):
+            vectors = self.positions.take(pairs[:, 1], axis=0)
+            vectors -= self.positions.take(pairs[:, 0], axis=0)
+            if self._lattice is not None:
+                squares = np.einsum("ij,ij->i", vectors, vectors)
+                far = np.flatnonzero(squares > self._lattice.safe_component**2)
+                vectors[far] += self._lattice.shifts(vectors[far])
+        return vectors
+
+    def lengths(self, pairs: Ints) -> Floats:
+        lengths = np.empty(len(pairs), dtype=np.float32)
+        for first in range(0, len(pairs), _CHUNK):
+            vectors = self.vectors(pairs[first : first + _CHUNK])
+            lengths[first : first + _CHUNK] = np.einsum("ij,ij->i", vectors, vectors)
+        return np.fmin(np.sqrt(lengths, out=lengths), np.float32(FAR), out=lengths)
+
+    def close_pairs(self, atoms: Ints, reach: float, among: Mask | None = None) -> Ints:
+        """Return each pair of `atoms` within `reach` once, with the lower index first.
+
+        With `among`, which is per item of `atoms`, a pair needs one such atom.
+        """
+        if len(atoms) < 2 or (among is not None and not among.any()):
+            return no_rows(2)
+        points, owners, n_own = self._with_images(atoms, reach)
+        tree = _tree(points)
+        if among is None:
+            found = tree.query_pairs(reach, output_type="ndarray")
+            may_repeat = found[:, 1] >= n_own
+        else:
+            few = np.flatnonzero(among[owners])
+            near = _tree(points[few]).sparse_distance_matrix(tree, reach, output_type="ndarray")
+            found = np.stack([few[near["i"]], near["j"]], axis=1)
+            may_repeat = np.ones(len(found), dtype=bool)
+        # Two images lie as close as their atoms do, unless they were moved differently.
+        pairs = lower_end_first(atoms[owners].astype(np.int32)[found])
+        repeats = pairs[may_repeat]
+        repeats = repeats[first_of_each_row(repeats)]
+        repeats = repeats[repeats[:, 0] != repeats[:, 1]]
+        if among is None:
+            inner = pairs[~may_repeat]
+            is_at_face = np.zeros(len(self.positions), dtype=bool)
+            is_at_face[repeats] = True
+            outer = np.concatenate([repeats, inner[both(is_at_face, inner)]])
+            return np.concatenate(
+                [inner[~both(is_at_face, inner)], outer[first_of_each_row(outer)]]
+            )
+        return repeats
+
+    def nearest(self, atoms: Ints, others: Ints, reach: float) -> Ints:
+        """Pair each of `atoms` with the nearest of `others`, where one is within `reach`."""
+        if not len(atoms) or not len(others):
+            return no_rows(2)
+        points, owners, _ = self._with_images(others, reach)
+        own_points, own, _ = self._with_images(atoms, reach)
+        distances, found = _tree(points).query(own_points, distance_upper_bound=reach)
+        order = np.flatnonzero(np.isfinite(distances))
+        order = order[np.argsort(distances[order], kind="stable")]
+        best = order[np.unique(own[order], return_index=True)[1]]
+        return np.stack([atoms[own[best]], others[owners[found[best]]]], axis=1).astype(np.int32)
+
+    def _with_images(self, atoms: Ints, reach: float) -> tuple[Floats, Ints, int]:
+        """Return points in the box and just beyond its upper faces, and whose each one is."""
+        points = self.positions.take(atoms, axis=0).astype(np.float64)
+        owners = np.arange(len(atoms))
+        if not np.abs(points).max() < FAR:
+            owners = np.flatnonzero((np.abs(points) < FAR).all(axis=1))
+            points = points[owners]
+        n_own = len(points)
+        if self._lattice is None:
+            return points, owners, n_own
+        inverse = np.linalg.inv(self._lattice.basis)
+        fractions = points @ inverse
+        fractions -= np.floor(fractions)
+        for axis, margin in enumerate(reach * np.linalg.norm(inverse, axis=0)):
+            low = np.flatnonzero(fractions[:, axis] < margin)
+            fractions = np.concatenate([fractions, fractions[low] + np.eye(3)[axis]])
+            owners = np.concatenate([owners, owners[low]])
+        return fractions @ self._lattice.basis, owners, n_own
+
+
+def _tree(points: Floats) -> cKDTree:
+    return cKDTree(points, balanced_tree=False, compact_nodes=False)
+
+
+def both(is_so: Mask, pairs: Ints) -> Mask:
+    return is_so[pairs[:, 0]] & is_so[pairs[:, 1]]
+
+
+def either(is_so: Mask, pairs: Ints) -> Mask:
+    return is_so[pairs[:, 0]] | is_so[pairs[:, 1]]
+
+
+class Sample:
+    """The distinct frames among some, of which the earlier ones are trusted more."""
+
+    def __init__(self, frames: Sequence[Frame]) -> None:
+        self.frames: list[Frame] = []
+        for frame in frames:
+            if not any(_are_alike(frame, other) for other in self.frames):
+                self.frames.append(frame)
+        # An odd number has a majority.
+        del self.frames[len(self.frames) - 1 + len(self.frames) % 2 :]
+        #: Where neighbours are looked for. A run may start with clashes and end in a crash.
+        self.main = self.frames[len(self.frames) // 2]
+
+    def __len__(self) -> int:
+        return len(self.frames)
+
+    def all_lengths(self, pairs: Ints) -> Floats:
+        """Return a row per pair and a column per frame."""
+        return np.stack([frame.lengths(pairs) for frame in self.frames], axis=1)
+
+    def lengths(self, pairs: Ints) -> Floats:
+        return median(self.all_lengths(pairs))
+
+
+def median(rows: Floats) -> Floats:
+    """Return the median of each row; of two middle values, the greater."""
+    return rows[:, 0] if rows.shape[1] == 1 else np.sort(rows, axis=1)[:, rows.shape[1] // 2]
+
+
+def spread(rows: Floats) -> Floats:
+    """Return how far from its median most of a row lies: about one standard deviation."""
+    deviations = np.sort(np.abs(rows - median(rows)[:, None]), axis=1)
+    return deviations[:, 2 * rows.shape[1] // 3]
+
+
+def _are_alike(one: Frame, other: Frame) -> bool:
+    step = len(one.positions) // _ATOMS_COMPARED + 1
+    return bool(np.allclose(one.positions[::step], other.positions[::step], 0, _SAME_PLACE))
