@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -9,6 +10,9 @@ from ...errors import FormatError, LossWarning, located, warn
 from ...model.system import Floats, Ints, Labels
 from .spans import Spans
 from .text import Text
+
+#: A file without a last line break can be whole, so a short last number is only a doubt.
+SEEMS_CUT = "which seems cut short; copy the file again, or end the line if it is whole"
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +60,8 @@ class Place:
     time: float | None = None
     #: The line that holds the box, and its number.
     box: tuple[str, int] | None = None
+    #: Whether the file ends before that line does.
+    is_box_cut: bool = False
     #: Why the frame cannot be read, as a whole message.
     fault: str | None = None
 
@@ -85,6 +91,7 @@ class Frames:
         if faults := [place.fault for place in places if place.fault]:
             outcome = f"{len(faults)} of its {len(places)} frames cannot be read"
             warn(LossWarning, f"{faults[0]}, so {outcome}")
+        _settle_times(places)
 
     def __len__(self) -> int:
         return len(self.places)
@@ -95,6 +102,18 @@ class Frames:
         place = self.places[index]
         assert self._text
         return self._read(self._text, place)
+
+
+def _settle_times(places: Sequence[Place]) -> None:
+    """Give every frame a time, or none. Without times, the reader counts the frames."""
+    times = [place.time for place in places if not place.fault]
+    # VMD writes t= 0.000000 into every title.
+    stands_still = len(times) > 1 and len(set(times)) == 1
+    for place in places:
+        if stands_still or None in times:
+            place.time = None
+        elif place.fault:  # its title may be damaged too
+            place.time = math.nan
 
 
 def unequal_frames(text: Text, places: Sequence[Place], number: int) -> str:

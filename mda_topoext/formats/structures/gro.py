@@ -10,9 +10,10 @@ import numpy as np
 from ...errors import FormatError, LossWarning, located, quoted, warn
 from ...files.sources import Source
 from ...model.system import Floats
+from .boxes import is_gro_box_cut, read_gro_box
 from .content import Atoms, Frames, Place, Snapshot, StructureFile
 from .numbering import count_on, is_stars
-from .numbers import NUMBER, POINT, is_digit
+from .numbers import POINT, is_digit
 from .records import time_in
 from .spans import Spans
 from .text import Text, open_text
@@ -26,12 +27,6 @@ _COUNT = re.compile(r"\s*\+?([0-9]{1,18})(?![0-9]|[.,][0-9])")
 _ATOM_LINE = re.compile(
     r"[-0-9* ]{5}(?=.{0,9}[A-Za-z]).{15}(?: {0,40}-?[0-9]{0,9}\.[0-9]{1,40}){3}"
 )
-# Lengths from 1000 nm on fill their ten columns, and only their five decimals tell them apart.
-_BOX_NUMBER = re.compile(
-    rf"\s*(-?[0-9]+\.[0-9]{{5}}(?=[0-9]+\.)|{NUMBER}(?=[\s;#-]|nm|$))", re.ASCII
-)
-#: The place in the box line of each entry of the three vectors.
-_BOX_ORDER = [[0, 3, 4], [5, 1, 6], [7, 8, 2]]
 
 
 def read_gro(source: Source) -> StructureFile:
@@ -44,7 +39,7 @@ def read_gro(source: Source) -> StructureFile:
 
 def _find_frames(text: Text) -> list[Place]:
     places: list[Place] = []
-    offset, number = 0, 1
+    offset, number, previous_box = 0, 1, ""
     while offset < text.size:
         title, count_start = text.line_at(offset)
         count_line, start = text.line_at(count_start)
@@ -70,7 +65,10 @@ def _find_frames(text: Text) -> list[Place]:
             raise FormatError(located(text.name, place.first_line - 1, cause))
         box, offset = text.line_at(stop)
         place.box = box, number - 1
+        if stop + len(box) == text.size:  # the line has no end
+            place.is_box_cut = is_gro_box_cut(box, previous_box)
         places.append(place)
+        previous_box = box
         if len(places) == 1 and _ATOM_LINE.match(box):
             _box(text, place)  # refuses it, before the other atoms get a warning
     return places
@@ -170,19 +168,4 @@ def _box(text: Text, place: Place) -> tuple[Floats | None, list[str]]:
     if _ATOM_LINE.match(line):
         cause = f"an atom stands where the box should; is the count of {place.n_atoms} too low?"
         raise FormatError(located(text.name, number, cause))
-    values: list[float] = []
-    position = 0
-    while len(values) < 9 and (found := _BOX_NUMBER.match(line, position)):
-        values.append(float(found[1]))
-        position = found.end()
-    if len(values) < 3 and re.match(r"\s*[-+.0-9*]", line):
-        cause = f"{quoted(line.strip())} is no box, which has three or nine numbers"
-        raise FormatError(located(text.name, number, cause))
-    if not any(values):
-        cause = "the box is empty" if values else "the box line is missing"
-        return None, [located(text.name, number, f"{cause}, so the frame has no box")]
-    if len(values) == 9:
-        return np.array(values)[_BOX_ORDER], []
-    cause = f"the box has {len(values)} numbers, not three or nine; it is taken as rectangular"
-    remarks = [] if len(values) == 3 else [located(text.name, number, cause)]
-    return np.array([*values[:3], 90, 90, 90]), remarks
+    return read_gro_box(text, place)

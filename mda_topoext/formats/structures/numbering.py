@@ -8,6 +8,8 @@ cctbx (hybrid-36)  A000, ..., A00F, A00G, ..., ZZZZ, a000, ...
 VMD                2710, ..., 2719, 271a, ..., ffff, then ****
 OpenMM             A000, ..., A00F, A010, ..., FFFF, 0, ..., 9, A, ...
 =================  ==========================================================
+
+With ``hexadecimal_indices``, Packmol counts 1, ..., 9, A, ..., F, 10 from the start.
 """
 
 from __future__ import annotations
@@ -30,17 +32,24 @@ _DIGIT_VALUES[SPACE] = 0
 _ENOUGH_TO_RULE_OUT_HYBRID = 20
 
 
-def read_overflowing(lines: Spans, start: int, stop: int) -> tuple[Ints, Mask]:
+def read_overflowing(
+    lines: Spans, start: int, stop: int, all_hexadecimal: bool = False
+) -> tuple[Ints, Mask]:
     """Return the numbers in these columns, and which of them could be read."""
     numbers, is_read = lines.integers(start, stop)
     width = stop - start
-    if is_read.all() and not _turns_hexadecimal(numbers, width).any():
+    if is_read.all() and not all_hexadecimal and not _turns_hexadecimal(numbers, width).any():
         return numbers, is_read
     is_new = changes(lines.keys(start, width))
     fields = _Fields.of(lines.take(is_new).table(start, stop), numbers[is_new], is_read[is_new])
-    numbers, is_read = fields.decode()
+    numbers, is_read = fields.all_hexadecimal() if all_hexadecimal else fields.decode()
     runs = np.cumsum(is_new) - 1
     return numbers[runs], is_read[runs]
+
+
+def _steps(numbers: Ints, is_read: Mask) -> int:
+    """Count the numbers that are one more than the one before."""
+    return int(np.count_nonzero(np.diff(numbers[is_read]) == 1))
 
 
 def _turns_hexadecimal(numbers: Ints, width: int) -> Mask:
@@ -78,11 +87,20 @@ class _Fields:
             fits &= column < base
         return values, fits
 
+    def all_hexadecimal(self) -> tuple[Ints, Mask]:
+        values, fits = self._in_base(16)
+        return np.where(fits, values, self.decimal), fits | self.is_decimal
+
     def decode(self) -> tuple[Ints, Mask]:
         """Choose the way of counting that explains the most."""
+        values, fits = self.all_hexadecimal()
+        # Other programs use letters only once the decimal numbers have run out.
+        has_early_letter = (values[self.has_letter & fits][:1] < 10**self.width).any()
+        if has_early_letter and _steps(values, fits) > _steps(self.decimal, self.is_decimal):
+            return values, fits
         hybrid, hexadecimal = self._hybrid(), self._hexadecimal()
         scores = [
-            (np.count_nonzero(is_read), np.count_nonzero(np.diff(numbers[is_read]) == 1))
+            (np.count_nonzero(is_read), _steps(numbers, is_read))
             for numbers, is_read in (hybrid, hexadecimal)
         ]
         if scores[0] != scores[1]:

@@ -29,6 +29,10 @@ def is_letter(characters: Characters) -> Mask:
     return (characters | _LOWER_CASE) - np.uint8(ord("a")) < 26
 
 
+def count_decimals(number: str) -> int:
+    return len(number.partition(".")[2])
+
+
 def read_integers(table: Characters) -> tuple[Floats, Mask]:
     """Return each row's value, and whether it holds exactly one whole number."""
     return _read_decimals(table, most_points=0)

@@ -12,11 +12,12 @@ from ...errors import DoubtWarning, FormatError, LossWarning, warn
 from ...files.sources import Source
 from ...model.arrays import changes
 from ...model.system import Floats, Ints, Labels, no_rows
+from .boxes import read_cell
 from .conect import read_conect
-from .content import Atoms, Frames, Place, Snapshot, StructureFile, unequal_frames
+from .content import SEEMS_CUT, Atoms, Frames, Place, Snapshot, StructureFile, unequal_frames
 from .numbering import count_on, is_stars, read_overflowing
 from .numbers import is_digit
-from .records import Survey, atom_lines, read_cell, record_names
+from .records import Survey, atom_lines, record_names
 from .spans import Spans
 from .text import Text, open_text
 from .wraps import after_falls
@@ -76,11 +77,18 @@ def _optional(
     counts = np.diff(np.flatnonzero(is_new), append=len(lines))
     values, is_read = np.repeat(values[:, 0], counts), np.repeat(is_read[:, 0], counts)
     if is_read.all():
+        if _ends_inside(lines, start, start + 6):
+            remarks.append(lines.message(-1, f"the file ends inside the {what}, {SEEMS_CUT}"))
         return values
     if (is_bad := ~is_read & lines.words(start, start + 6).is_filled()).any():
         cause = f"{{}} is no {what}; any such is taken as {default:g}"
         remarks.append(lines.complaint(is_bad, cause, start, start + 6))
     return np.where(is_read, values, default) if is_read.any() else None
+
+
+def _ends_inside(lines: Spans, start: int, stop: int) -> bool:
+    """Tell whether the file ends within these columns, which the first atom's line fills."""
+    return lines.is_cut_short(stop) and lines.is_cut_short() and not lines.is_cut_short(start + 1)
 
 
 def _atoms(lines: Spans) -> Atoms:
@@ -118,11 +126,16 @@ def _serials(lines: Spans) -> Ints:
     return np.where(is_read, serials, first + np.cumsum(~is_read) - 1)
 
 
+def _is_all_hexadecimal(lines: Spans) -> bool:
+    """Packmol's serials show it by the tenth atom. Its residue numbers may never have a letter."""
+    return lines.take(slice(8, 10)).words(6, 11).strings().tolist() == ["9", "A"]
+
+
 def _residues(
     lines: Spans, names: Labels, resnames: Labels, chains: Labels, segids: Labels
 ) -> tuple[Ints, Labels]:
     """Return the residue numbers and the insertion codes."""
-    resids, is_read = read_overflowing(lines, 22, 26)
+    resids, is_read = read_overflowing(lines, 22, 26, _is_all_hexadecimal(lines))
     icodes = lines.words(26, 27)
     if any(code.isdigit() for code in icodes.words):
         # CHARMM and NAMD put a fifth digit in the place of the insertion code.

@@ -9,12 +9,14 @@ from functools import partial
 
 import numpy as np
 
+from ...errors import DoubtWarning, warn
 from ...files.sources import Source
 from ...model.system import Floats, Ints, Labels, Mask
-from .content import Atoms, Frames, Place, Snapshot, StructureFile
+from .boxes import read_cell
+from .content import SEEMS_CUT, Atoms, Frames, Place, Snapshot, StructureFile
 from .numbering import is_stars
 from .numbers import MINUS, POINT, SPACE, Characters, is_digit, is_letter
-from .records import POINTS_OF_XYZ, Survey, atom_lines, read_cell, record_names
+from .records import POINTS_OF_XYZ, Survey, atom_lines, record_names
 from .spans import Spans
 from .text import Text, open_text
 from .wraps import after_wraps
@@ -211,6 +213,8 @@ def _atoms(words: _Words) -> Atoms:
         serials = words[_SERIAL]
         serials.refuse(~is_read & ~is_stars(serials), "{} is no serial number")
         ids = np.where(is_read, ids, np.arange(1, len(ids) + 1))
+    if words[_RADIUS].ends_in_cut_number():
+        warn(DoubtWarning, words.lines.message(-1, f"the file ends inside the radius, {SEEMS_CUT}"))
     symbols = words.labels(_ELEMENT)
     return Atoms(
         ids,

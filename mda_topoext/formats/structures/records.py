@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
-from ...errors import FormatError, LossWarning, located, quoted, warn
-from ...model.system import Floats, Labels, Mask
+from ...errors import FormatError, LossWarning, located, warn
+from ...model.system import Labels, Mask
 from .content import Place
 from .numbers import NUMBER, POINT, SPACE, is_digit, is_letter
 from .spans import Spans
@@ -19,8 +18,6 @@ _TIME = re.compile(rf"(?<!\w)t=\s*({NUMBER})")
 _MARKS = (b"END", b"MODEL", b"CRYST1", b"HEADER", b"TITLE", b"COMPND", b"REMARK")
 _END = re.compile(r"END(?![A-Z])")
 _HIDDEN_ATOM = re.compile(r"(ATOM|HETATM)\s*[0-9]", re.IGNORECASE)
-_CELL_COLUMNS = (6, 15, 24, 33, 40, 47, 54)
-_PLACEHOLDER_CELL = (1, 1, 1, 90, 90, 90)
 _DEEPEST_INDENT = 8
 POINTS_OF_XYZ = [34, 42, 50]
 #: Records that have numbers where an atom has its coordinates, and a comment.
@@ -87,7 +84,9 @@ class Survey:
         self.notes: dict[str, list[str]] = {"title": [], "compound": [], "remarks": []}
         self._end_divides, self._is_in_frame = end_divides, False
         self._cells: list[tuple[str, int]] = []
-        self._times: list[float] = []
+        self._times: list[tuple[float, int]] = []
+        #: The lines of the last record that closed a frame, and of the last MODEL.
+        self._last_end = self._last_model = 0
         self._strays: list[str] = []
         first_line = 1
         for offset, data in text.blocks():
@@ -99,6 +98,9 @@ class Survey:
             raise FormatError(located(text.name, None, cause))
         if self._strays:
             warn(LossWarning, self._strays[0])
+        if line := self._drop_header_without_atoms():
+            cause = "the file is truncated: a last frame starts here, has no atoms, and is left out"
+            warn(LossWarning, located(text.name, line, cause))
         self._share_out_cells_and_times()
 
     def _add_block(self, records: Records, offset: int) -> None:
@@ -144,10 +146,12 @@ class Survey:
         self._is_in_frame = True
 
     def _add_mark(self, line: str, number: int) -> None:
-        if line.startswith(("MODEL", "ENDMDL")):
-            self.has_models, self._is_in_frame = True, False
+        if line.startswith("MODEL"):
+            self.has_models, self._is_in_frame, self._last_model = True, False, number
+        elif line.startswith("ENDMDL"):
+            self.has_models, self._is_in_frame, self._last_end = True, False, number
         elif _END.match(line) and self._end_divides:
-            self._is_in_frame = False
+            self._is_in_frame, self._last_end = False, number
         elif line.startswith("CRYST1"):
             self._cells.append((line, number))
         elif line.startswith("HEADER"):
@@ -155,11 +159,22 @@ class Survey:
         elif line.startswith("TITLE"):
             self.notes["title"].append(line[8:80].strip())
             if (time := time_in(line)) is not None:
-                self._times.append(time)
+                self._times.append((time, number))
         elif line.startswith("COMPND"):
             self.notes["compound"].append(line[7:80].strip())
         elif line.startswith("REMARK"):
             self.notes["remarks"].append(line[6:].strip())
+
+    def _drop_header_without_atoms(self) -> int | None:
+        """Forget the time and cell of a frame that the file ends before. Return its first line."""
+        if self._is_in_frame:
+            return None
+        end = max(self._last_end, self.places[-1].first_line)
+        numbers = [self._last_model] if self._last_model > end else []
+        for records in (self._times, self._cells):
+            if len(records) > len(self.places) and records[-1][1] > end:
+                numbers.append(records.pop()[1])
+        return min(numbers, default=None)
 
     def _share_out_cells_and_times(self) -> None:
         """One cell a frame pairs off wherever they stand. Else each holds from its line on."""
@@ -172,25 +187,5 @@ class Survey:
             chosen = index if len(cells) == len(places) else latest[index]
             place.box = cells[chosen] if chosen >= 0 else None
         if len(self._times) == len(places):
-            for place, time in zip(places, self._times, strict=True):
+            for place, (time, _) in zip(places, self._times, strict=True):
                 place.time = time
-
-
-def read_cell(text: Text, place: Place) -> tuple[Floats | None, list[str]]:
-    """Return the lengths and angles of a frame's CRYST1 record, and what to warn of."""
-    if place.box is None:
-        return None, []
-    line, number = place.box
-    in_columns = [line[a:b].strip() for a, b in pairwise(_CELL_COLUMNS)]
-    in_words = line[6:].split()[:6]
-    # Words come first: in a record that is spaced otherwise, the columns can cut a number in two.
-    for fields in (in_words, in_columns):
-        if len(fields) == 6 and all(re.fullmatch(NUMBER, field) for field in fields):
-            cell = np.array(list(map(float, fields)))
-            if not np.allclose(cell, _PLACEHOLDER_CELL):
-                return cell, []
-            cause = "a CRYST1 record of 1 A^3 is a placeholder, so the frame has no box"
-            break
-    else:
-        cause = f"{quoted(line)} is not three lengths and three angles, so the frame has no box"
-    return None, [located(text.name, number, cause)]

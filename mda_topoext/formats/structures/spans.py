@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from ...errors import FormatError, located, quoted
 from ...model.arrays import classify
 from ...model.system import Floats, Ints, Labels, Mask
-from .numbers import NEWLINE, SPACE, Characters, read_floats, read_integers
+from .numbers import NEWLINE, SPACE, Characters, count_decimals, read_floats, read_integers
 from .text import Text
 
 _ROWS_PER_CHUNK = 1 << 14  # so that a chunk's columns stay in the processor's cache
@@ -55,6 +55,13 @@ class Spans:
         length = self.stops[-1] - self.starts[-1]
         is_open = self.stops[-1] == len(self.data)
         return bool(is_open and length < (needed or self.stops[0] - self.starts[0]))
+
+    def ends_in_cut_number(self) -> bool:
+        """Whether the file ends in the last span, with fewer decimals than all others have."""
+        if len(self) < 2 or self.stops[-1] < len(self.data):
+            return False
+        others = set(map(count_decimals, self.take(slice(-1)).words().words))
+        return len(others) == 1 and count_decimals(self.string(-1)) < others.pop()
 
     def line_number(self, row: int) -> int:
         return self.first_line + int(np.count_nonzero(self.data[: self.starts[row]] == NEWLINE))
