@@ -14,12 +14,17 @@ from numpy.typing import NDArray
 from ..errors import LossWarning, located, quoted, warn
 from ..files.sources import Source, name_of
 from ..files.writing import write_bytes
-from ..model.system import Floats, Ints, Labels, Terms
+from ..model.system import Floats, Ints, Labels, Terms, no_rows
 
 _LONGEST_WORD = 7  # VMD gives up at a longer one
+_MOST_BONDS_IN_VMD = 12
 _FITS = re.compile(rf"[!-~]{{1,{_LONGEST_WORD}}}")
 _ATOM_LINE = "%10d %-8s %-8s %-8s %-8s %-7s %13.6f %13.6f       0\n"
 _LINES_PER_CHUNK = 1 << 16
+#: Atom types of a protein's backbone in force fields that have CMAP terms: CHARMM, and ff19SB.
+_BACKBONES_WITH_CMAP = ({"NH1", "CT1", "C"}, {"N", "XC", "C"})
+#: A PSF lists a CMAP term's five atoms as two dihedrals.
+_AS_TWO_DIHEDRALS = [0, 1, 2, 3, 1, 2, 3, 4]
 # kind -> heading, terms per line
 _SECTIONS = {
     "bonds": ("NBOND: bonds", 4),
@@ -43,7 +48,8 @@ class PsfAtoms:
     masses: Floats
 
 
-def write_psf(target: Source, atoms: PsfAtoms, terms: Terms) -> None:
+def write_psf(target: Source, atoms: PsfAtoms, terms: Terms, cmaps: Ints | None) -> None:
+    """`cmaps` has the five atoms of each CMAP term. It is None if they are not known."""
     words = {}
     for column in ("segids", "resnames", "names", "types"):
         labels = Labels.join([getattr(atoms, column)])
@@ -58,7 +64,7 @@ def write_psf(target: Source, atoms: PsfAtoms, terms: Terms) -> None:
             )
             warn(LossWarning, located(name_of(target), None, cause))
     icodes = Labels(atoms.icodes.codes, tuple(map(_as_icode, atoms.icodes.words)))
-    for remark in _misread_numbers(atoms.resids, icodes):
+    for remark in chain(_misread_numbers(atoms.resids, icodes), _lost_terms(atoms, terms, cmaps)):
         warn(LossWarning, located(name_of(target), None, remark))
     table = np.column_stack(
         [
@@ -72,7 +78,8 @@ def write_psf(target: Source, atoms: PsfAtoms, terms: Terms) -> None:
             atoms.masses,
         ]
     )
-    write_bytes(target, (part.encode() for part in _parts(table, terms)))
+    parts = _parts(table, terms, no_rows(5) if cmaps is None else cmaps)
+    write_bytes(target, (part.encode() for part in parts))
 
 
 def _as_icode(word: str) -> str:
@@ -96,6 +103,25 @@ def _misread_numbers(resids: Ints, icodes: Labels) -> Iterator[str]:
         )
 
 
+def _lost_terms(atoms: PsfAtoms, terms: Terms, cmaps: Ints | None) -> Iterator[str]:
+    """Word which terms VMD and OpenMM will not get."""
+    counts = np.bincount(terms.bonds.ravel(), minlength=1)
+    if n_crowded := np.count_nonzero(counts > _MOST_BONDS_IN_VMD):
+        first = int(counts.argmax())
+        yield (
+            f"VMD keeps {_MOST_BONDS_IN_VMD} bonds per atom and drops the rest; {n_crowded} of the "
+            f"atoms have more, such as atom {first + 1} ({quoted(atoms.names.at(first))}) with "
+            f"{counts[first]}. The file has them all; if they are an elastic network, leave it out "
+            "with elastic_network=False or --no-elastic-network"
+        )
+    types = set(Labels.join([atoms.types]).words)
+    if cmaps is None and any(backbone <= types for backbone in _BACKBONES_WITH_CMAP):
+        yield (
+            "it has no CMAP terms, which a protein with these atom types needs to be simulated; "
+            "write it from a TPR file, which has them"
+        )
+
+
 def _shortened(words: tuple[str, ...]) -> tuple[str, ...]:
     """Make every word fit, and keep different words different."""
     taken = set(filter(_FITS.fullmatch, words))
@@ -111,8 +137,9 @@ def _shortened(words: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(word if _FITS.fullmatch(word) else substitute(word) for word in words)
 
 
-def _parts(atoms: NDArray[np.object_], terms: Terms) -> Iterator[str]:
-    yield f"PSF EXT NAMD XPLOR\n\n{1:10} !NTITLE\n REMARKS written by mda-topoext\n"
+def _parts(atoms: NDArray[np.object_], terms: Terms, cmaps: Ints) -> Iterator[str]:
+    yield "PSF EXT CMAP NAMD XPLOR\n" if len(cmaps) else "PSF EXT NAMD XPLOR\n"
+    yield f"\n{1:10} !NTITLE\n REMARKS written by mda-topoext\n"
     yield f"\n{len(atoms):10} !NATOM\n"
     yield from _lines(_ATOM_LINE, atoms)
     for kind, (heading, per_line) in _SECTIONS.items():
@@ -122,6 +149,10 @@ def _parts(atoms: NDArray[np.object_], terms: Terms) -> Iterator[str]:
     yield f"\n{0:10} !NDON: donors\n\n\n{0:10} !NACC: acceptors\n\n\n{0:10} !NNB\n\n"
     yield from _numbers(np.zeros(len(atoms), dtype=int), 8)  # no atom has exclusions
     yield f"\n{1:10}{0:10} !NGRP NST2\n{0:10}{0:10}{0:10}\n\n"
+    if len(cmaps):
+        yield f"{len(cmaps):10} !NCRTERM: cross-terms\n"
+        yield from _lines("%10d" * 8 + "\n", cmaps[:, _AS_TWO_DIHEDRALS] + 1)
+        yield "\n"
 
 
 def _numbers(numbers: Ints, per_line: int) -> Iterator[str]:

@@ -5,15 +5,18 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from MDAnalysis import AtomGroup
+from MDAnalysis import AtomGroup, NoDataError
 
+from ...errors import FormatError
 from ...formats.psf import PsfAtoms, write_psf
-from ...model.system import TERM_WIDTHS, Labels, Terms
+from ...model.arrays import places_in
+from ...model.system import TERM_WIDTHS, Ints, Labels, Terms, no_rows
+from ..parameters import parameters
 from ..writing.topology_writer import TopologyWriter, rows_within
 
 
 class PSFWriter(TopologyWriter):
-    """Writer of atoms, bonds, angles, dihedrals and impropers, for VMD and ParmEd to read."""
+    """Writer of atoms and their bonded terms, for VMD, OpenMM and ParmEd to read."""
 
     format = "PSF"
 
@@ -37,4 +40,15 @@ class PSFWriter(TopologyWriter):
             masses=column("masses", 0.0),
         )
         terms: dict[str, Any] = {kind: rows_within(atoms, kind) for kind in TERM_WIDTHS}
-        write_psf(self.filename, columns, Terms(**terms))
+        write_psf(self.filename, columns, Terms(**terms), _cmaps(atoms))
+
+
+def _cmaps(atoms: AtomGroup) -> Ints | None:
+    """Return the CMAP terms inside `atoms` as positions in it, or None if they are not known."""
+    if hasattr(atoms, "cmaps"):  # from ParmEd
+        return places_in(atoms.ix, atoms.cmaps.indices) if atoms.cmaps else no_rows(5)
+    try:
+        found = parameters(atoms)
+        return places_in(atoms.ix, found["CMAP"]["atoms"]) if "CMAP" in found else no_rows(5)
+    except (NoDataError, FormatError):  # the other terms need no force field
+        return None
