@@ -1,49 +1,15 @@
-"""What is left once atoms and beads have their bonds: virtual sites, pieces and open chains."""
+"""What looks unfinished once the atoms have their bonds: residues in pieces, and open chains."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from ...model.arrays import changes, packed
-from ...model.system import Ints, Labels, Mask, no_rows
+from ...model.system import Ints, Labels, Mask
 from .chemistry import Atoms
 from .copies import Copies
 from .doubts import Doubt, Doubts
 from .inside import in_pieces
-from .particles import Particles
-from .space import Sample, median
-
-#: In Å. No virtual site lies further from the nearest atom or bead of its molecule.
-_SITE_REACH = 3.5
-
-
-def attach_sites(particles: Particles, copies: Copies, sample: Sample) -> Ints:
-    """Bond each virtual site to the nearest heavy atom or bead, so that it stays with them."""
-    is_site = particles.is_site
-    if not is_site.any():
-        return no_rows(2)
-    is_host = ~is_site & ~particles.atoms.is_hydrogen
-    n_hosts, n_sites = copies.count(is_host), copies.count(is_site)
-    is_host |= ~is_site & (n_hosts == 0)[copies.resindices]
-    with_sites = copies.only((n_sites > 0) & (n_sites < copies.sizes))
-    members = with_sites.atoms_of(with_sites.sampled)
-    members = members[(is_site | is_host)[members]]
-    pairs = sample.main.close_pairs(members, _SITE_REACH, is_site[members])
-    pairs = pairs[copies.are_inside(pairs) & (is_site[pairs[:, 0]] != is_site[pairs[:, 1]])]
-    pairs = with_sites.in_models(pairs)
-    lengths = np.empty(len(pairs), dtype=np.float32)
-    for rows, measured in with_sites.measure(pairs, sample):
-        lengths[rows] = median(measured)
-    sites = np.where(is_site[pairs[:, 0]], *pairs.T)
-    order = np.lexsort((lengths, sites))
-    bonds = with_sites.tiled(pairs[order[changes(sites[order])]])
-
-    homeless = np.flatnonzero((n_sites == copies.sizes)[copies.resindices])
-    if not len(homeless):
-        return bonds
-    return np.concatenate(
-        [bonds, sample.main.nearest(homeless, np.flatnonzero(is_host), _SITE_REACH)]
-    )
 
 
 def tell_of_pieces(

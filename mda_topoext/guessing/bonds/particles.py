@@ -32,10 +32,6 @@ class Particles:
     #: The atoms whose element is not known.
     unknown: Ints
 
-    @property
-    def is_site(self) -> Mask:
-        return ~(self.atoms.is_atom | self.is_bead)
-
 
 def identify(
     names: Labels, resnames: Labels, stated: Labels | None, copies: Copies, sample: Sample

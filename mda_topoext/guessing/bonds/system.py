@@ -1,4 +1,4 @@
-"""The guess for a whole system: atoms, then beads, then the virtual sites of both."""
+"""The guess for a whole system: atoms, then beads. Virtual sites get no bonds, as in a TPR."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from .doubts import Doubt, Doubts
 from .given import fill_in
 from .inside import bonds_inside
 from .links import Links
-from .loose_ends import attach_sites, tell_of_breaks, tell_of_pieces
+from .loose_ends import tell_of_breaks, tell_of_pieces
 from .particles import identify
 from .space import Frame, Sample
 
@@ -118,7 +118,6 @@ def _guess(structure: Structure, sample: Sample, doubts: Doubts) -> Ints:
     doubts.add(Doubt.BEADS, np.flatnonzero(is_bead & ~is_solvent))
     doubts.add(Doubt.BEADS, found[-1])
 
-    found.append(attach_sites(particles, copies, sample))
     doubts.add(Doubt.UNKNOWN, particles.unknown)
     if not np.isfinite(sample.main.positions).all():
         doubts.add(
