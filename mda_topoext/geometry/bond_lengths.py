@@ -12,34 +12,43 @@ from ..model.system import Floats, Ints, Labels, Mask
 from .bond_limits import IN_NETWORK, Sites, Springs, unbonded
 from .length_history import LengthHistory
 
-# Wrong bonds join pieces into trees, with one link per piece; an elastic network has many more.
+# A piece is a set of atoms that bonds of normal length hold together, and a link is a long bond
+# between two pieces. Wrong bonds give about one link per piece; an elastic network gives many more.
 _LINKS_PER_PIECE_IN_NETWORK = 1.5
-# With a smaller share of the atoms in molecules bonded, the bonds count as few.
+# The bonds are few if less than this share of the atoms has one. One-atom residues do not count.
 _FEW = 0.25
+# Few bonds belong to another system if they leave this share of their residues in pieces.
 _BROKEN_RESIDUES = 0.25
+# So few residues with bonds say nothing of what is usual for their name.
 _HANDFUL_OF_RESIDUES = 10
 
-# Before minimisation, in Å: CHARMM-GUI leaves bonds of up to 3.2 where a tail pierces a ring.
+# A strained bond is right, but long because the structure is not minimised yet. Its greatest length
+# in Å: CHARMM-GUI leaves bonds of up to 3.2 where a lipid's tail pierces a ring.
 _LONGEST_STRAINED = 3.5
+# The same where the rest length is known, in Å above that.
 _MOST_STRAIN = 2.3
+# The share of all bonds that may be strained beyond the limit for their atoms.
 _STRAINED_SHARE = 0.005
-# With those that are long only by their rest lengths, as constraints are that were never applied
+# The share that may be strained at all. Constraints that were never applied are often a bit long.
 _WIDE_SHARE = 0.2
+# In a TPR's own coordinates, a strained bond may have this many times its rest length.
 _REST_LENGTHS_AT_START = 3.5
+# So many long copies of one bond, such as CA-CB of ALA, are no accident.
 _FEWEST_FOR_A_PATTERN = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Judgement:
-    """Per bond: the limit that it was held to, and what it is if it is not within that."""
+    """Per bond: its greatest plausible length, and the verdict if its length is not plausible."""
 
     limits: Floats
+    #: Long, but a band of an elastic network.
     in_network: Mask
-    #: As in a structure that is not minimised yet.
+    #: Long, but only as in a structure that is not minimised yet.
     strained: Mask
     too_long: Mask
     too_short: Mask
-    #: Whether the bonds are few, and stop in the middle of residues as another system's would.
+    #: Whether the bonds seem to be a smaller system's: they are few, and leave residues in pieces.
     stray: bool
 
     @property
@@ -62,7 +71,9 @@ def judge(
     is_long = lengths > limits
     are_few = _are_few(bonds, sites)
     may_be_band = is_long & np.isnan(rest) & (lengths <= np.maximum(IN_NETWORK, 2 * limits))
-    if are_few:  # no chemistry vouches for them
+    if are_few:
+        # Without the short bonds of whole molecules around them, wrong bonds can look like a
+        # network. So ask for more evidence: real bands join sites of one name.
         may_be_band &= _join_like_sites(bonds, sites)
     in_network = _network(bonds, is_long, may_be_band, len(sites))
     is_long = (is_long & ~in_network) | history.swollen
@@ -82,13 +93,14 @@ def judge(
 
 
 def _ceilings(rest: Floats) -> Floats:
+    """Return the greatest length at which each bond can count as strained."""
     return np.where(np.isnan(rest), _LONGEST_STRAINED, rest + _MOST_STRAIN)
 
 
 def _looks_unminimised(
     history: LengthHistory, is_long: Mask, rest: Floats, limits: Floats, general: Floats
 ) -> bool:
-    """Tell whether the long bonds are few, a little long, and so only at first."""
+    """Tell whether the long bonds are rare, only a little long, and gone by the last frame."""
     lengths, n_bonds = history.greatest, len(is_long)
     relaxes = (history.worst_frames == 0) & ((history.last <= limits) | (history.n_frames == 1))
     return bool(
@@ -100,16 +112,17 @@ def _looks_unminimised(
 
 
 def _may_be_a_start(lengths: Floats, rest: Floats, general: Floats, n_bonds: int) -> bool:
-    """Be lenient with the long bonds in coordinates that grompp has matched to the atoms.
+    """Tell whether these long bonds are plausible in the coordinates that a run starts from.
 
-    Builders of coarse-grained systems know no rest lengths, and bonds are added to models by hand.
+    A TPR's own coordinates belong to its atoms, so more is allowed: programs that build
+    coarse-grained systems ignore rest lengths, and people add bonds between distant atoms by hand.
     """
     ceilings = np.fmax(_ceilings(rest), _REST_LENGTHS_AT_START * rest)
     return bool((lengths <= ceilings).all() and (lengths > general).sum() <= _WIDE_SHARE * n_bonds)
 
 
 def _network(bonds: Ints, is_long: Mask, may_be_band: Mask, n_atoms: int) -> Mask:
-    """Mark the long bonds that lie inside a piece that short ones make, or in a mesh of pieces."""
+    """Mark the bands of elastic networks: long bonds inside a piece, or among many links."""
     pieces, n_pieces = fragment_labels(bonds[~is_long], n_atoms)
     links = pieces[bonds[may_be_band]]
     clusters, n_clusters = fragment_labels(links, n_pieces)
@@ -138,9 +151,10 @@ def _join_like_sites(bonds: Ints, sites: Sites) -> Mask:
 
 
 def _stop_inside_residues(bonds: Ints, sites: Sites) -> bool:
-    """Tell whether many of the residues with bonds are left in pieces for no reason.
+    """Tell whether many of the residues with bonds are only partly bonded, and not on purpose.
 
-    Bonds that leave out hydrogens or side chains do so in all residues of a name, and in many.
+    A file that leaves out hydrogens or side chains on purpose still has bonds in most residues of a
+    name. If only a handful have bonds, it must be all of the name, with every C, N and O bonded.
     """
     _, firsts, residues = np.unique(sites.resindices, return_index=True, return_inverse=True)
     first, second = residues[bonds].T
@@ -159,7 +173,7 @@ def _stop_inside_residues(bonds: Ints, sites: Sites) -> bool:
 
 
 def _have_a_pattern(bonds: Ints, chosen: Mask, sites: Sites) -> bool:
-    """Tell whether most copies of some bond are `chosen`, as atoms in another order make them."""
+    """Tell whether most copies of some bond are `chosen`, a sign of atoms in the wrong order."""
     if chosen.sum() < _FEWEST_FOR_A_PATTERN or not sites.names.is_filled().any():
         return False
     labels = packed(_distinct_codes(sites.names), _distinct_codes(sites.resnames))

@@ -14,18 +14,22 @@ _TO_HYDROGEN = 1.8
 _AMONG_LIGHT_ATOMS = 2.0
 _AMONG_OTHER_ATOMS = 3.3
 _TO_BEAD = 10.0
-IN_NETWORK = 20.0
+IN_NETWORK = 20.0  # a band of an elastic network
 _LIGHT_ELEMENTS = ("C", "N", "O", "F")
 
 # Sites that lie further than this from their nearest neighbours are beads, whatever their names.
 _ATOM_SPACING = 2.0
+# Among very coarse beads, a bond may be this many times that distance.
 _SPACINGS_PER_BEAD_BOND = 2.5
+# The distance is measured at no more sites than this, to be quick.
 _SPACING_SAMPLE = 2000
 
 _GAS_CONSTANT = 0.008314462618  # kJ/mol/K
 _ANGSTROM_PER_NM = 10
-# Room for the pull of other forces, and for rounded coordinates
+# Other forces may stretch a bond by this share of its rest length. At least so many Å are allowed,
+# which also covers rounded coordinates.
 _STRETCH, _LEAST_STRETCH = 0.25, 0.3
+# Heat may add this many standard deviations of the length.
 _THERMAL_WIDTHS = 8
 
 
@@ -48,7 +52,7 @@ class Sites:
 
 @dataclass(frozen=True, eq=False)
 class Springs:
-    """Per bond, in Å and NaN if unknown: its rest length, and how far heat moves it from that."""
+    """Per bond, in Å and NaN if unknown: its rest length, and its thermal standard deviation."""
 
     rest: Floats
     width: Floats
@@ -57,7 +61,7 @@ class Springs:
 
     @classmethod
     def at(cls, temperature: float, rows: Floats, molecules: Ints) -> Springs:
-        """Take rows of `Terms.springs`."""
+        """Convert the rows of `Terms.springs`, for a temperature in K."""
         length, stiffness = rows.T
         with np.errstate(divide="ignore"):
             width = np.sqrt(_GAS_CONSTANT * temperature / np.maximum(stiffness, 0))
@@ -66,7 +70,7 @@ class Springs:
     def limits(self, general: Floats) -> Floats:
         """Return the greatest plausible length of each bond, or else its `general` limit."""
         stretched = self.rest + np.maximum(_STRETCH * self.rest, _LEAST_STRETCH)
-        # A bond whose rest length changes with lambda has a stiffness only.
+        # In a free-energy run a rest length can change, so that only the stiffness is known.
         stretched = np.where(np.isnan(stretched), np.maximum(general, IN_NETWORK), stretched)
         return np.where(np.isnan(self.width), general, stretched + _THERMAL_WIDTHS * self.width)
 
@@ -78,7 +82,8 @@ def general_limits(bonds: Ints, positions: Floats, sites: Sites) -> Floats:
     if spacing > _ATOM_SPACING and not _has_water(bonds, sites):
         return np.full(len(bonds), bead_limit)
     is_hydrogen, is_light = sites.are("H")[bonds], sites.are(*_LIGHT_ELEMENTS)[bonds]
-    # Where a residue has a virtual site, a constraint may reach across it.
+    # An unbonded atom is likely a virtual site. The constraints that hold such a residue in shape
+    # may join atoms that are no neighbours.
     residues = sites.resindices
     has_site = np.isin(residues, residues[unbonded(bonds, len(sites))])[bonds]
     return np.select(

@@ -7,20 +7,22 @@ import numpy as np
 from ..model.system import Floats, Ints, Mask
 from .bond_limits import Springs
 
-# Bonds are rigid or flexible, by their thermal width as a share of their rest length. Softer ones
-# have no typical length.
+# A bond is rigid, or else flexible, if its thermal width is below this share of its rest length.
+# A still softer one has no typical length, and is not judged here.
 _RIGID, _FLEXIBLE = 0.03, 0.2
-# The range of a typical bond, in rest lengths. Membrane builders squeeze Martini lipids to 0.64.
+# Most bonds lie in this range, in rest lengths. Membrane builders squeeze Martini lipids to 0.64.
 _RIGID_RANGE, _FLEXIBLE_RANGE = (0.7, 1.15), (0.5, 1.25)
+# Among fewer bonds than this, most can be out of range by chance.
 _FEWEST_FOR_A_MAJORITY = 20
-# In Å, without rest lengths. It shows nm that were taken for Å.
+# The lower end in Å where no rest lengths are known. Coordinates in nm, read as Å, fall below it.
 _SHORTEST_TYPICAL = 0.5
 
 
 class LengthHistory:
-    """Each bond's extremes, and whether it was out of scale along with most of its molecule type.
+    """Each bond's least, greatest and last length, and whether the coordinates seem scaled.
 
-    A soft bond may be half as long again as at rest, but not most bonds at once.
+    One flexible bond may be far from its rest length. If most rigid or most flexible bonds of a
+    molecule type are so in one frame, they are marked as `swollen` or `shrunk`.
     """
 
     def __init__(self, n_bonds: int, springs: Springs | None) -> None:
