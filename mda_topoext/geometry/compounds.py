@@ -35,7 +35,7 @@ class Compounds:
             reach = self._reach_half_a_box(positions, cut[is_first], lattice)
             crossings = crossings.where(reach[np.cumsum(is_first) - 1])
         if len(crossings.atoms):
-            Moves(crossings, self._forest).apply(positions, lattice)
+            Moves(crossings, self._forest, lattice).apply(positions)
         return failed
 
     def _reach_half_a_box(self, positions: Floats, compounds: Ints, lattice: Lattice) -> Mask:

@@ -32,7 +32,6 @@ class Fitting:
 
     def motion(self, positions: Floats) -> Motion:
         """Return Kabsch's solution for these finite positions of the group."""
-        positions = positions.astype(np.float64)
         # BLAS would add in an order that depends on its threads, and so would the last bits.
         centre = np.einsum("i,ij->j", self._weights, positions)
         left, _, right = np.linalg.svd(np.einsum("ij,ik->jk", positions, self._weighted))

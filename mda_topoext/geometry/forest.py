@@ -25,8 +25,9 @@ class Forest:
     ----------
     trees, parents
         Per atom. Trees are numbered by their roots, and a root is its own parent.
-    order
-        The atoms depth first. ``order[places[i] : ends[i]]`` are atom ``i`` and those behind it.
+    order, places, spans
+        The atoms depth first, and each one's place among them. ``order[slice(*spans[i])]`` are
+        atom ``i`` and those behind it.
     near, far_links
         A parent is at most `near` atoms before its child, but for these children and parents.
     is_spanned
@@ -38,7 +39,9 @@ class Forest:
         self._links = links
         self.trees = fragment_labels(links, n_atoms)[0] if trees is None else trees
         self.roots = np.flatnonzero(changes(np.maximum.accumulate(self.trees)))
-        self.parents, self.order, self.places, self.ends = _grow(links, self.trees, self.roots)
+        self.parents, self.order, self.places, ends = _grow(links, self.trees, self.roots)
+        self.spans = np.column_stack([self.places, ends])
+        self.places = self.spans[:, 0]
         self.is_in_order = bool((self.order[1:] > self.order[:-1]).all())
         atoms = np.arange(n_atoms)
         lags = atoms - self.parents
@@ -49,9 +52,10 @@ class Forest:
         self.is_spanned = np.repeat(reach < atoms, 3)
 
     @cached_property
-    def ring_closures(self) -> Ints:
-        """The links that are in no tree."""
-        return _outside_trees(self._links, self.parents)
+    def ring_closures(self) -> tuple[Ints, Ints]:
+        """The atoms of the links that are in no tree, a row for each end, and their places."""
+        atoms = np.ascontiguousarray(_outside_trees(self._links, self.parents).T, dtype=np.intp)
+        return atoms, self.places[atoms]
 
 
 def _outside_trees(links: Ints, parents: Ints) -> Ints:

@@ -2,166 +2,73 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from itertools import repeat
+from functools import cached_property
 
 import numpy as np
-from scipy import ndimage
 
-from ..model.arrays import starts
+from ..model.arrays import changes
 from ..model.graph import Members
 from ..model.system import Floats, Ints
-from .contacts import by_contacts
+from .contacts import NEIGHBOURING, Contacts
 from .lattice import Lattice
+from .outline import Outline
 
+# A lipid has up to three residues.
+_RESIDUES_OF_CHAIN = 4
 # A molecule of this many atoms, and several times the usual size, is a protein among lipids.
 _LARGE_SIZE, _LARGE_RATIO = 50, 4
-_MOST_IN_COMPLEX = 12
-_VOXEL = 6.0  # Å
-_MOST_VOXELS_PER_EDGE = 48
-_POINTS_PER_VOXEL = 4
-_GOLDEN_RATIO = 1.618034
-# A plane with less than this share of the mean density is outside the assembly.
-_GAP_DENSITY = 0.4
-# With less of its cross-section against its own image, an assembly only brushes that.
-_ENDLESS_SHARE = 0.2
+# Fewer small molecules, or a smaller share of the atoms, are the ligands of a complex.
+_FEWEST_IN_ASSEMBLY, _SHARE_OF_ASSEMBLY = 64, 0.2
 
 
 class Gathering:
-    """Finds the images in which some molecules lie together. `labels` has each atom's molecule."""
+    """Finds the images in which some `molecules` lie together.
 
-    def __init__(self, labels: Ints, molecules: Ints) -> None:
-        self._atoms = Members(labels, int(labels.max()) + 1).of_any(molecules)
-        sizes = np.bincount(labels)[molecules]
-        firsts = starts(sizes)
-        # An atom, unlike the centre of a bent molecule, is sure to lie inside the assembly.
-        self._anchors = self._atoms[firsts + sizes // 2]
-        self._latest_sample = 0, self._atoms
-        leaders = np.arange(len(molecules))
-        if len(molecules) > _MOST_IN_COMPLEX:
-            leaders = np.argsort(-sizes, kind="stable")[:_MOST_IN_COMPLEX]
-            leaders = leaders[sizes[leaders] >= max(_LARGE_SIZE, _LARGE_RATIO * np.median(sizes))]
-        self._leaders = {i: self._atoms[firsts[i] : firsts[i] + sizes[i]] for i in leaders.tolist()}
+    `labels` and `residues` have each atom's molecule and residue.
+    """
 
-    def shifts(self, positions: Floats, centres: Floats, lattice: Lattice) -> Floats:
-        """Return what to add to each molecule, given its centre."""
+    def __init__(self, labels: Ints, residues: Ints, molecules: Ints) -> None:
+        members = Members(labels, int(labels.max()) + 1)
+        self._atoms = atoms = members.of_any(molecules)
+        self._sizes = sizes = np.bincount(labels)[molecules]
+        n_residues = np.bincount(labels[atoms], changes(labels[atoms], residues[atoms]))[molecules]
+        is_large = sizes >= max(_LARGE_SIZE, _LARGE_RATIO * np.median(sizes))
+        is_chain = is_large | (n_residues >= _RESIDUES_OF_CHAIN)
+        small = sizes[~is_chain]
+        self._is_assembly = len(
+            small
+        ) >= _FEWEST_IN_ASSEMBLY and small.sum() >= _SHARE_OF_ASSEMBLY * len(atoms)
+        self._joined = np.flatnonzero(is_chain) if self._is_assembly else np.arange(len(sizes))
+        self._is_large = is_large[self._joined]
+        self._contacts = Contacts(members.of_any(molecules[self._joined]), sizes[self._joined])
+
+    @cached_property
+    def _outline(self) -> Outline:
+        return Outline(self._atoms, self._sizes)
+
+    def shifts(
+        self, positions: Floats, centres: Floats, lattice: Lattice, around_proteins: bool
+    ) -> Floats:
+        """Return what to add to each molecule, given its centre.
+
+        A membrane's lipids are laid around its proteins, or else into the box.
+        """
         if len(centres) == 1 or not np.isfinite(centres).all():
             return np.zeros_like(centres)
-        middle = None
-        if self._leaders:
-            shifts = by_contacts(positions, list(self._leaders.values()), lattice)
-            if len(centres) <= _MOST_IN_COMPLEX:
-                return shifts
-            middle = (centres[list(self._leaders)] + shifts).mean(axis=0)
-        grid = _Grid(lattice)
-        sample = self._sample(_POINTS_PER_VOXEL * int(grid.shape.prod()))
-        sampled, anchors = (positions.take(atoms, axis=0) for atoms in (sample, self._anchors))
-        return _by_outline(grid, sampled, anchors, centres, middle)
-
-    def _sample(self, count: int) -> Ints:
-        if len(self._atoms) < 2 * count:
-            return self._atoms
-        if self._latest_sample[0] != count:
-            # A fixed stride could hit the same atom of every molecule.
-            jittered = np.arange(count) + np.arange(count) * _GOLDEN_RATIO % 1
-            chosen = (jittered * (len(self._atoms) / count)).astype(np.intp)
-            self._latest_sample = count, self._atoms[chosen]
-        return self._latest_sample[1]
-
-
-class _Grid:
-    """Voxels along the cell vectors."""
-
-    def __init__(self, lattice: Lattice) -> None:
-        self.lattice, cell = lattice, lattice.cell
-        lengths = np.linalg.norm(cell, axis=1)
-        self.shape = np.clip(lengths // _VOXEL, 1, _MOST_VOXELS_PER_EDGE).astype(np.intp)
-        self._scale = (np.linalg.inv(cell) * self.shape).T.astype(np.float32)
-
-    def voxels(self, points: Floats) -> Ints:
-        """Return a row for each axis. The numbers run on outside the box."""
-        return np.floor(self._scale @ points.T).astype(np.int32)
-
-    def counts(self, points: Floats) -> Ints:
-        flat = np.ravel_multi_index(tuple(self.voxels(points)), tuple(self.shape), mode="wrap")
-        return np.bincount(flat, minlength=self.shape.prod()).reshape(self.shape)
-
-
-def _by_outline(
-    grid: _Grid, points: Floats, anchors: Floats, centres: Floats, middle: Floats | None
-) -> Floats:
-    """Cut the box where it is emptiest, and put back what that cuts off.
-
-    Where the density is even, the cut is opposite `middle`, or else at the face of the box. One
-    that followed the noise would make the system jump between frames.
-    """
-    counts, shape = grid.counts(points), grid.shape[:, None]
-    usual = [0, 0, 0] if middle is None else (grid.voxels(middle[None]) + shape // 2) % shape
-    profiles = (counts.sum(axis=others) for others in ((1, 2), (0, 2), (0, 1)))
-    cuts = list(map(_emptiest, profiles, np.ravel(usual).tolist()))
-    pieces, n_pieces = ndimage.label(np.roll(counts, np.negative(cuts), axis=(0, 1, 2)))
-    assembly = _Assembly(pieces, n_pieces)
-    is_endless, origin = assembly.is_endless, np.array(cuts)[:, None]
-    cells, voxels = np.divmod(grid.voxels(anchors) - origin, shape)
-    own_pieces = pieces[tuple(voxels)]
-    # Along a membrane, a molecule belongs to the side of the cut that holds most of it.
-    cells[is_endless] = ((grid.voxels(centres) - origin) // shape)[is_endless]
-    steps = assembly.steps[own_pieces] * ~is_endless - cells.T
-    shifts = steps * grid.lattice.is_periodic @ grid.lattice.cell
-    is_joined = assembly.is_joined[own_pieces]
-    if not is_endless.any() and 0.5 < is_joined.mean() < 1:
-        centre = (centres + shifts)[is_joined].mean(axis=0)
-        shifts[~is_joined] = grid.lattice.shifts(centres[~is_joined] - centre)
-    return shifts
-
-
-def _emptiest(profile: Ints, usual: int) -> int:
-    """Return the middle of the widest thin stretch, or `usual` if the density is about even."""
-    if profile.min() >= _GAP_DENSITY * profile.mean():
-        return usual
-    is_thin = profile <= profile.min() + 0.02 * profile.mean()
-    start = int(profile.argmax())
-    edges = np.flatnonzero(np.diff(np.roll(is_thin, -start), prepend=False, append=False))
-    first, end = edges.reshape(-1, 2)[np.argmax(edges[1::2] - edges[::2])]
-    return int(start + (first + end) // 2) % len(profile)
-
-
-class _Assembly:
-    """The largest of the pieces in a grid, and those that join it across the faces of the box.
-
-    Attributes
-    ----------
-    is_joined, steps
-        Per piece: whether it belongs, and the cell vectors that bring it to its place.
-    is_endless
-        Per axis, whether the assembly runs into its own image there.
-    """
-
-    def __init__(self, pieces: Ints, n_pieces: int) -> None:
-        self.steps = np.zeros((n_pieces + 1, 3), dtype=np.intp)
-        joined = {int(np.bincount(pieces.ravel(), minlength=2)[1:].argmax()) + 1}
-        touches = _touches(pieces)
-        ranked = [touch for touch, _ in touches.most_common()]
-        while touch := next((t for t in ranked if (t[0] in joined) != (t[1] in joined)), None):
-            below, above, axis = touch
-            old, new, step = (below, above, 1) if below in joined else (above, below, -1)
-            self.steps[new] = self.steps[old]
-            self.steps[new, axis] += step
-            joined.add(new)
-        self.is_joined = np.isin(np.arange(n_pieces + 1), list(joined))
-        areas = np.zeros((2, 3))
-        for (below, above, axis), area in touches.items():
-            if below in joined:
-                is_open = self.steps[above, axis] - self.steps[below, axis] != 1
-                areas[int(is_open), axis] += area
-        self.is_endless = areas[1] > _ENDLESS_SHARE * areas.sum(axis=0)
-
-
-def _touches(pieces: Ints) -> Counter[tuple[int, int, int]]:
-    """Count the voxels in which a piece below a face meets one above it, by pieces and axis."""
-    touches: Counter[tuple[int, int, int]] = Counter()
-    for axis in range(3):
-        below, above = np.moveaxis(pieces, axis, 0)[[-1, 0]]
-        both = (below > 0) & (above > 0)
-        touches.update(zip(below[both].tolist(), above[both].tolist(), repeat(axis)))
-    return touches
+        reach = NEIGHBOURING if self._is_assembly else np.inf
+        clusters = self._contacts.clusters(positions, lattice, reach)
+        if not len(self._joined) or clusters.is_endless:
+            return self._outline.shifts(positions, centres, lattice, None)
+        if not self._is_assembly:
+            return clusters.shifts - clusters.shifts[0]
+        leaders, middle = np.array(clusters.leaders), None
+        if around_proteins and self._is_large.any():
+            places = centres[self._joined] + clusters.shifts
+            places += lattice.shifts(places[leaders] - places[leaders[self._is_large.argmax()]])
+            middle = places[self._is_large].mean(axis=0)
+        shifts = self._outline.shifts(positions, centres, lattice, middle)
+        # The outline is too coarse to keep chains that touch together.
+        shifts[self._joined] = (
+            shifts[self._joined[leaders]] + clusters.shifts - clusters.shifts[leaders]
+        )
+        return shifts

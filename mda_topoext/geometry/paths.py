@@ -45,13 +45,16 @@ class Paths:
             is_lost = ~np.isfinite(inside).all(axis=1)
             inside[is_lost], inwards[is_lost] = self.inside[is_lost], 0
         steps = inside - self.inside
-        is_large = np.abs(steps) >= 2 * _DOUBTFUL_REACH * lattice.safe_component
-        far = np.flatnonzero(is_large[:, 0] | is_large[:, 1] | is_large[:, 2])
-        steps = steps.take(far, axis=0).astype(np.float64)
-        crossings = lattice.shifts(steps)
-        offsets = self.offsets.copy()
-        offsets[far] += crossings
-        doubtful = far[lattice.reach(steps + crossings) > _DOUBTFUL_REACH]
+        safe = 2 * _DOUBTFUL_REACH * lattice.safe_component
+        far = (np.abs(steps.T).max(axis=0) >= safe).nonzero()[0]
+        steps = steps.T.take(far, axis=1).T.astype(np.float64)
+        counts, largest = lattice.shorten(steps)
+        crossings = -lattice.vectors.T @ counts
+        offsets = self.offsets.copy(order="K")
+        offsets.T[:, far] += crossings
+        doubtful = far[:0]
+        if largest >= safe:
+            doubtful = far[lattice.reach(steps + crossings.T) > _DOUBTFUL_REACH]
         return Paths(inside, inwards, offsets, self.middle, doubtful)
 
     def shifts(self) -> Floats:

@@ -13,15 +13,15 @@ from ..model.arrays import places_in
 from ..model.graph import Members
 from ..model.molecules import Molecules
 from ..model.system import Floats, Ints
-from .centres import MoleculeCentres
+from .bodies import Bodies
 from .centring import Centring
-from .contacts import by_contacts
+from .contacts import Contacts
 from .fitting import Motion
 from .forest import Forest
 from .lattice import Lattice
 from .paths import Paths
-from .rows import add_rows, translate, turn
-from .whole import make_whole
+from .rows import put_rows, translate, turn
+from .whole import Crossings, make_whole
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,14 +43,17 @@ class Frame:
     lattice: Lattice
     #: The molecules that are bonded to their own image, and so stay as they are.
     endless: Ints
-    #: What centring has added to all of them; None if nothing.
+    crossings: Crossings
+    #: What centring has yet to add to all atoms.
     translation: Floats | None = None
 
 
 class Plan:
     """Prepares the atoms of a request, by way of the other atoms of their molecules."""
 
-    def __init__(self, molecules: Molecules, request: Request, masses: Floats) -> None:
+    def __init__(
+        self, molecules: Molecules, request: Request, masses: Floats, residues: Ints
+    ) -> None:
         atoms = request.atoms
         self._request, self._used = request, molecules.around(atoms)
         self._places = places_in(self._used, atoms[:, None])[:, 0]
@@ -63,12 +66,16 @@ class Plan:
         self._fit = None if request.fit is None else self._placed(request.fit)
         self._centring = None
         if request.center is not None:
-            self._centring = Centring(self._labels, self._placed(request.center), request.axes)
+            self._centring = Centring(
+                self._labels, residues[self._used], self._placed(request.center), request.axes
+            )
         elif self._fit is not None and np.ptp(self._labels[self._fit]):
             # The chains of a complex must be together before they can be fitted.
-            self._centring = Centring(self._labels, self._fit, axes="")
+            self._centring = Centring(self._labels, residues[self._used], self._fit, axes="")
+        # Then centring needs no pass over the atoms of its own.
+        self._moves_all_at_once = len(atoms) == len(masses) and request.fit is None
         if self._centring or request.nojump:
-            self._centres = MoleculeCentres(self._labels, masses[self._used])
+            self._bodies = Bodies(self._labels, masses[self._used])
 
     def _placed(self, atoms: Ints) -> Ints:
         return self._places[np.searchsorted(self._request.atoms, atoms)]
@@ -78,23 +85,23 @@ class Plan:
 
     def whole(self, positions: Floats, lattice: Lattice, may_change: bool) -> Frame:
         """Begin a frame. If `positions` may change, `store` must follow."""
-        request = self._request
         if self._run is None:
             own = positions.take(self._used, axis=0)
-        elif may_change and (request.center is None or len(request.atoms) == len(positions)):
-            own = np.ascontiguousarray(positions[self._run])
         else:
-            own = positions[self._run].copy()
-        endless = self._owners[make_whole(own, self._forest, lattice)]
-        for owner, chains in self._complexes.items():
-            if owner not in endless:
-                for chain, shift in zip(chains, by_contacts(own, chains, lattice), strict=True):
-                    own[chain] += shift.astype(own.dtype)
-        return Frame(own, lattice, endless)
+            own = np.ascontiguousarray(positions[self._run])
+            own = own if may_change else own.copy()
+        crossings, trees = make_whole(own, self._forest, lattice)
+        endless = self._owners[trees] if len(trees) else trees
+        for owner, (atoms, chains, contacts) in self._complexes.items():
+            if owner not in endless and np.isfinite(points := own.take(atoms, axis=0)).all():
+                shifts = contacts.clusters(points, lattice).shifts
+                points += (shifts - shifts[0]).astype(own.dtype).take(chains, axis=0)
+                put_rows(own, atoms, points)
+        return Frame(own, lattice, endless, crossings)
 
     def follow(self, frame: Frame, paths: Paths | None) -> Paths:
         """Take the paths of the frame before, or None in the first, and return this one's."""
-        centres = self._centres.of(frame.positions)
+        centres = self._bodies.centres(frame.positions)
         if paths is not None:
             return paths.continued(centres, frame.lattice)
         shifts = np.zeros_like(centres)
@@ -107,53 +114,60 @@ class Plan:
     def place(self, frame: Frame, paths: Paths | None) -> bool:
         """Move the whole molecules. Return False if the centre is no number, and was ignored."""
         positions, lattice, centring = frame.positions, frame.lattice, self._centring
+        centres = None
         if paths is not None:
             shifts, middle = paths.shifts(), paths.middle
             shifts[frame.endless] = 0
-        elif centring is not None:
-            centres, middle = self._centres.of(positions), lattice.middle
+        elif centring is None:
+            return True
+        else:
+            centres, middle = self._bodies.centres(positions), lattice.middle
             shifts = np.zeros_like(centres)
             shifts[centring.molecules] = centring.gather(positions, centres, lattice, frame.endless)
-        else:
-            return True
         is_finite = True
         if centring is not None and self._request.center is not None:
             gathered = shifts[centring.molecules]
             translation = centring.translation(positions, gathered, middle)
-            if is_finite := bool(np.isfinite(translation).all()):
-                if paths is None:
-                    middle = middle - translation
-                    shifts = centring.surround(centres, gathered, middle, lattice, frame.endless)
-                frame.translation = translation
+            is_finite = bool(np.isfinite(translation).all())
+            if is_finite and centres is not None and len(gathered) < len(centres):
+                middle = middle - translation
+                shifts = centring.surround(centres, gathered, middle, lattice, frame.endless)
+            if is_finite and self._moves_all_at_once:
                 translate(shifts, translation)
-            elif paths is None:
-                return False
-        add_rows(positions, shifts, self._labels)
+            elif is_finite:
+                frame.translation = translation
+        self._bodies.shift(positions, shifts)
         return is_finite
 
     def group_to_fit(self, frame: Frame) -> Floats:
         assert self._fit is not None
-        return frame.positions.take(self._fit, axis=0)
+        group = frame.positions.take(self._fit, axis=0).astype(np.float64)
+        return group if frame.translation is None else group + frame.translation
 
     def store(self, frame: Frame, positions: Floats, motion: Motion | None) -> None:
         """Finish the frame in `positions`, where the other atoms keep their places among ours."""
-        atoms = self._request.atoms
-        if frame.translation is not None and len(atoms) < len(positions):
-            translate(positions, frame.translation)
         if self._run is None:
-            positions[atoms] = frame.positions.take(self._places, axis=0)
+            put_rows(positions, self._request.atoms, frame.positions.take(self._places, axis=0))
         elif not np.may_share_memory(frame.positions, positions):
             positions[self._run] = frame.positions
+        translation = frame.translation
         if motion is not None:
             turn(positions, motion.rotation)
-            translate(positions, motion.translation)
+            turned = 0 if translation is None else translation @ motion.rotation
+            translation = motion.translation + turned
+        if translation is not None:
+            translate(positions, translation)
 
 
-def _complexes(forest: Forest, owners: Ints) -> dict[int, list[Ints]]:
-    """Return the atoms of each tree, for the molecules that have several."""
+def _complexes(forest: Forest, owners: Ints) -> dict[int, tuple[Ints, Ints, Contacts]]:
+    """For each molecule of several trees, return its atoms, their chains and their contacts."""
     several = np.flatnonzero(np.bincount(owners) > 1)
     if not len(several):
         return {}
-    atoms = Members(forest.trees, len(owners))
-    trees = Members(owners, len(owners)).of_each(several)
-    return dict(zip(several.tolist(), map(atoms.of_each, trees), strict=True))
+    atoms, sizes = Members(forest.trees, len(owners)), np.bincount(forest.trees)
+    found: dict[int, tuple[Ints, Ints, Contacts]] = {}
+    for owner, trees in zip(several, Members(owners, len(owners)).of_each(several), strict=True):
+        chains = np.repeat(np.arange(len(trees)), sizes[trees])
+        contacts = Contacts(np.arange(len(chains)), sizes[trees])
+        found[int(owner)] = atoms.of_any(trees), chains, contacts
+    return found

@@ -18,9 +18,21 @@ def add_rows(rows: Floats, shifts: Floats, labels: Ints) -> None:
         rows[chunk] += shifts.take(labels[chunk], axis=0, mode="clip")
 
 
+def put_rows(rows: Floats, places: Ints, values: Floats) -> None:
+    """Do ``rows[places] = values``, for `values` of the same type that lie in C's order."""
+    if rows.flags.c_contiguous:
+        whole_row = f"V{3 * rows.itemsize}"
+        rows.view(whole_row).put(places, values.view(whole_row))
+    else:
+        rows[places] = values
+
+
 def translate(rows: Floats, vector: Floats) -> None:
     """Do ``rows += vector``."""
     vector = vector.astype(rows.dtype)
+    if rows.flags.f_contiguous:
+        rows += vector
+        return
     n_tiled = len(rows) - len(rows) % _TILE if rows.flags.c_contiguous else 0
     if n_tiled:
         tiles = rows[:n_tiled].reshape(-1, 3 * _TILE)

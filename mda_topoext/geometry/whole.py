@@ -1,4 +1,7 @@
-"""Making molecules whole: find the few bonds that cross the box, and move what is behind them."""
+"""Making molecules whole: find the few bonds that cross the box, and move what is behind them.
+
+In a frame of the usual size, a call of NumPy costs as much as its work, so the calls are few.
+"""
 
 from __future__ import annotations
 
@@ -6,16 +9,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.arrays import changes, ranges
 from ..model.system import Floats, Ints, Mask
 from .forest import Forest
 from .lattice import Lattice
-from .rows import add_rows
+from .rows import CHUNK, add_rows, put_rows
 
-# Atoms in one pass, so that its arrays stay in the processor's cache.
-_CHUNK = 16_384
 # Above this share of atoms to move, adding to all of them is quicker than picking them out.
 _DENSE_SHARE = 1 / 6
+# So few links are tested sooner than they are sifted.
+_FEW_LINKS = 1000
+_NONE = np.empty(0, dtype=np.intp)
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,59 +26,73 @@ class Crossings:
     """The atoms whose bond to their parent crosses the box, and the steps that bring them back."""
 
     atoms: Ints
+    #: A column for each atom.
     steps: Floats
+    #: No component of these bonds is larger, once they are mended.
+    largest: float
 
     @classmethod
     def find(cls, positions: Floats, forest: Forest, lattice: Lattice) -> Crossings:
         atoms = _suspects(positions, forest, lattice.safe_component)
-        bonds = positions.take(atoms, axis=0) - positions.take(forest.parents[atoms], axis=0)
-        steps = lattice.steps(bonds)
-        return cls(atoms, steps).where(_any_step(steps))
+        bonds = positions.take(forest.parents.take(atoms), axis=0)
+        bonds -= positions.take(atoms, axis=0)
+        steps, largest = lattice.shorten(bonds)
+        return cls(atoms, steps, largest).where(_any_step(steps))
 
     def where(self, chosen: Mask) -> Crossings:
-        return self if chosen.all() else Crossings(self.atoms[chosen], self.steps[chosen])
+        places = chosen.nonzero()[0]
+        return Crossings(self.atoms.take(places), self.steps.take(places, axis=1), self.largest)
 
 
 class Moves:
     """The steps that all atoms take, as runs in a forest's order."""
 
-    def __init__(self, crossings: Crossings, forest: Forest) -> None:
+    def __init__(self, crossings: Crossings, forest: Forest, lattice: Lattice) -> None:
         self._forest = forest
         atoms, steps = crossings.atoms, crossings.steps
-        bounds = np.concatenate([[0], forest.places[atoms], forest.ends[atoms]])
-        order = np.argsort(bounds, kind="stable")
-        self._firsts = bounds[order]
-        differences = np.concatenate([np.zeros((1, 3)), steps, -steps])
-        self._steps = np.cumsum(differences.take(order, axis=0), axis=0)
+        bounds = forest.spans.take(atoms, axis=0).ravel(order="F")
+        order = bounds.argsort(kind="stable")
+        #: Run i goes from bound i to the next. No atom moves before the first or after the last.
+        self._bounds = bounds.take(order)
+        self._steps = np.concatenate([steps, -steps], axis=1).take(order, axis=1).cumsum(axis=1)
+        self._shifts = self._steps.T @ lattice.vectors
 
-    def steps_of(self, atoms: Ints) -> Floats:
-        runs = np.searchsorted(self._firsts, self._forest.places[atoms], side="right") - 1
-        return self._steps.take(runs, axis=0)
+    def shifts_at(self, places: Ints) -> Floats:
+        """Return the shifts of the atoms at these places in the forest's order."""
+        return self._shifts.take(self._bounds.searchsorted(places, side="right") - 1, axis=0)
 
-    def apply(self, positions: Floats, lattice: Lattice) -> None:
-        forest = self._forest
-        sizes = np.diff(self._firsts, append=len(positions))
-        moving = np.flatnonzero(_any_step(self._steps) & (sizes > 0))
-        basis = lattice.basis
-        if sizes[moving].sum() > _DENSE_SHARE * len(positions):
-            runs = np.repeat(np.arange(len(sizes)), sizes)
-            runs = runs if forest.is_in_order else runs[forest.places]
-            add_rows(positions, (self._steps @ basis).astype(positions.dtype), runs)
+    def apply(self, positions: Floats) -> None:
+        forest, bounds = self._forest, self._bounds
+        sizes = bounds[1:] - bounds[:-1]
+        moving = sizes * _any_step(self._steps)[:-1]
+        totals = moving.cumsum()
+        if totals[-1] > _DENSE_SHARE * len(positions):
+            sizes = np.concatenate([bounds[:1], sizes, len(positions) - bounds[-1:]])
+            runs = np.arange(len(sizes)).repeat(sizes)
+            shifts = np.concatenate([self._shifts[-1:], self._shifts])
+            add_rows(positions, shifts, runs if forest.is_in_order else runs[forest.places])
             return
-        atoms = forest.order[ranges(self._firsts[moving], sizes[moving])]
-        shifts = (self._steps.take(moving, axis=0) @ basis).astype(positions.dtype)
-        positions[atoms] = positions.take(atoms, axis=0) + np.repeat(shifts, sizes[moving], axis=0)
+        runs = np.arange(len(moving)).repeat(moving)
+        atoms = forest.order.take((bounds[1:] - totals).take(runs) + np.arange(len(runs)))
+        moved = positions.take(atoms, axis=0)
+        moved += self._shifts.take(runs, axis=0)
+        put_rows(positions, atoms, moved)
 
 
-def make_whole(positions: Floats, forest: Forest, lattice: Lattice) -> Ints:
-    """Make each tree whole in place. Return those that are bonded to their own image, and stay."""
-    crossings = Crossings.find(positions, forest, lattice)
-    moves = Moves(crossings, forest)
-    periodic = _periodic_trees(positions, forest, lattice, moves)
-    if len(periodic):
-        moves = Moves(crossings.where(~np.isin(forest.trees[crossings.atoms], periodic)), forest)
-    moves.apply(positions, lattice)
-    return periodic
+def make_whole(positions: Floats, forest: Forest, lattice: Lattice) -> tuple[Crossings, Ints]:
+    """Make each tree whole in place, but for those that are bonded to their own image.
+
+    Return the bonds that crossed the box, and those trees.
+    """
+    crossings = mended = Crossings.find(positions, forest, lattice)
+    moves = Moves(crossings, forest, lattice) if len(crossings.atoms) else None
+    endless = _endless_trees(positions, forest, lattice, moves)
+    if len(endless):
+        mended = crossings.where(~np.isin(forest.trees[crossings.atoms], endless))
+        moves = Moves(mended, forest, lattice) if len(mended.atoms) else None
+    if moves is not None:
+        moves.apply(positions)
+    return crossings, endless
 
 
 def _suspects(positions: Floats, forest: Forest, limit: float) -> Ints:
@@ -84,33 +101,42 @@ def _suspects(positions: Floats, forest: Forest, limit: float) -> Ints:
     Looking up each parent would take most of the time. But if it comes shortly before its atom,
     the bond is a sum of few differences between neighbours in memory, one of which must be large.
     """
-    flat, found = positions.ravel(), [np.empty(0, dtype=np.intp)]
-    for first in range(3, len(flat), 3 * _CHUNK):
-        later = flat[first : first + 3 * _CHUNK]
+    flat, least = positions.ravel(), limit / forest.near
+    is_large = np.empty(len(flat), dtype=bool)
+    is_large[:3] = False
+    for first in range(3, len(flat), 3 * CHUNK):
+        later = flat[first : first + 3 * CHUNK]
         differences = later - flat[first - 3 : first - 3 + len(later)]
-        is_large = np.abs(differences, out=differences) >= limit / forest.near
-        is_large &= forest.is_spanned[first : first + len(later)]
-        found.append(is_large.nonzero()[0] + first)
-    gaps = np.concatenate(found) // 3
-    gaps = gaps[changes(gaps)]
-    atoms = np.minimum(gaps[:, None] + np.arange(forest.near), len(positions) - 1)
-    atoms = atoms[forest.parents[atoms] < gaps[:, None]]
+        np.abs(differences, out=differences)
+        np.greater_equal(differences, least, out=is_large[first : first + len(later)])
+    is_large &= forest.is_spanned
+    gaps = is_large.nonzero()[0] // 3
+    is_suspect = np.zeros(len(positions) + forest.near, dtype=bool)
+    for lag in range(forest.near):
+        is_suspect[lag:][gaps] = True
     far, parents = forest.far_links
-    differences = positions.take(far, axis=0) - positions.take(parents, axis=0)
-    is_large = np.abs(differences, out=differences) >= limit
-    atoms = np.sort(np.concatenate([atoms, far[is_large.ravel().nonzero()[0] // 3]]), kind="stable")
-    return atoms[changes(atoms)]
+    if len(far) > _FEW_LINKS:
+        differences = positions.take(far, axis=0) - positions.take(parents, axis=0)
+        far = far[(np.abs(differences, out=differences) >= limit).ravel().nonzero()[0] // 3]
+    is_suspect[far] = True
+    return is_suspect[: len(positions)].nonzero()[0]
 
 
-def _periodic_trees(positions: Floats, forest: Forest, lattice: Lattice, moves: Moves) -> Ints:
+def _endless_trees(
+    positions: Floats, forest: Forest, lattice: Lattice, moves: Moves | None
+) -> Ints:
     """Return the trees that have a ring which the moves would leave open."""
-    first, second = forest.ring_closures.T
-    if not len(first):
-        return first
-    needed = lattice.steps(positions.take(second, axis=0) - positions.take(first, axis=0))
-    is_open = _any_step(moves.steps_of(second) - moves.steps_of(first) - needed)
-    return np.unique(forest.trees[first[is_open]])
+    atoms, places = forest.ring_closures
+    if not atoms.size:
+        return _NONE
+    ends = positions.take(atoms, axis=0)
+    if moves is not None:
+        ends += moves.shifts_at(places)
+    closures = ends[1] - ends[0]
+    if np.maximum.reduce(np.abs(closures), axis=None) < lattice.safe_component:
+        return _NONE
+    return np.unique(forest.trees[atoms[0, lattice.shifts(closures).any(axis=1)]])
 
 
 def _any_step(steps: Floats) -> Mask:
-    return (steps[:, 0] != 0) | (steps[:, 1] != 0) | (steps[:, 2] != 0)  # any(axis=1) is slow
+    return np.logical_or.reduce(steps != 0)

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mda_topoext.geometry import lattice, whole
+from mda_topoext.geometry import lattice, rows, whole
 from mda_topoext.geometry.forest import Forest
 from mda_topoext.geometry.lattice import Lattice
 
@@ -16,15 +16,15 @@ from .systems import DODECAHEDRON, assert_same_shape, boxes, branched, cell_of, 
 @given(boxes, generators, st.lists(st.integers(1, 120), min_size=1, max_size=6), st.booleans())
 def test_molecules_come_back(monkeypatch, dense_share, box, rng, sizes, shuffled):
     monkeypatch.setattr(whole, "_DENSE_SHARE", dense_share)
-    for module in (whole, lattice):
-        monkeypatch.setattr(module, "_CHUNK", 7)
+    for module in (whole, lattice, rows):
+        monkeypatch.setattr(module, "CHUNK", 7)
     drawn, bonds, molnums = branched(rng, sizes)
     if shuffled:
         order = rng.permutation(len(drawn))
         drawn, molnums, bonds = drawn[order], molnums[order], np.argsort(order)[bonds]
     before = wrapped(drawn, box) + rng.integers(-2, 3, drawn.shape) @ cell_of(box) * shuffled
     positions = before.astype(np.float32)
-    periodic = whole.make_whole(positions, Forest(bonds, len(drawn)), Lattice(cell_of(box)))
+    _, periodic = whole.make_whole(positions, Forest(bonds, len(drawn)), Lattice(cell_of(box)))
     assert not len(periodic)
     assert_same_shape(positions, drawn, molnums)
     firsts = np.unique(molnums, return_index=True)[1]

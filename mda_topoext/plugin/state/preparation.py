@@ -57,7 +57,8 @@ class Preparation:
             _warn_of_unbonded(bonds.rows, topology.tt.atoms2residues(slice(None)), request.atoms)
         has_masses = hasattr(topology, "masses")
         self._masses = topology.masses.values if has_masses else np.ones(topology.n_atoms)
-        self._plan = Plan(molecules_in(topology, bonds.rows), request, self._masses)
+        residues = topology.tt.atoms2residues(slice(None))
+        self._plan = Plan(molecules_in(topology, bonds.rows), request, self._masses, residues)
 
     def apply(self, ts: Any) -> None:
         """Prepare a frame that depends on no other."""
