@@ -73,11 +73,8 @@ def test_info_does_not_build_the_system(cli, example):
     "source", [["run.tpr"], ["system.gro"], ["topol.top", "--coordinates", "md.xtc"]]
 )
 def test_convert_keeps_the_bonds_of_a_selection(cli, source, output):
-    assert cli("convert", *source, output, "--select", "resid 2") == (
-        0,
-        f"Wrote 10 atoms to {output}\n",
-        "",
-    )
+    status, out, err = cli("convert", *source, output, "--select", "resid 2")
+    assert (status, out.split(":")[0].strip(), err) == (0, f"Wrote 10 atoms to {output}", "")
     assert pairs(mda.Universe(output)) == {(i, i + 1) for i in range(9)}
 
 
@@ -166,7 +163,7 @@ def test_convert_replaces_only_with_force(cli):
         (["convert", "run.tpr", "nowhere/a.gro"], "nowhere/a.gro"),
         (["convert", "run.tpr", "nowhere/a.xtc"], "nowhere/a.xtc: No such file"),
         (["convert", "run.tpr", "a.xtc.gz"], "XTC cannot be compressed"),
-        (["convert", "run.tpr", "a.data"], "a.data: it cannot be written (LAMMPS"),
+        (["convert", "run.tpr", "a.mol2"], "a.mol2: it cannot be written (MOL2"),
         (["convert", "topol.top", "a.gro"], "--coordinates"),
         (["convert", "run.tpr", "a.gro", "--select", "nonsense"], "--select 'nonsense'"),
         (["convert", "run.tpr", "a.gro", "--select", "name X"], "matches no atom"),

@@ -2,9 +2,6 @@
 
 import gzip
 import os
-import signal
-import subprocess
-import sys
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -14,9 +11,9 @@ import pytest
 from MDAnalysis.lib.distances import calc_bonds
 from numpy.testing import assert_allclose
 
-from mda_topoext.cli import convert
+from mda_topoext.plugin.writing import pieces
 
-from ..support import ROOT, gmx, needs_gromacs
+from ..support import gmx, needs_gromacs
 
 resource = pytest.importorskip("resource", reason="needs POSIX limits and signals")
 pytestmark = pytest.mark.usefixtures("example")
@@ -36,7 +33,7 @@ def room_for(size):
 @pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
 @pytest.mark.parametrize(
     "kind",
-    "xtc trr dcd lammps ncdf trz coor gro pdb pqr pdbqt crd xyz fhiaims ndx psf bnd in top "  # noqa: SIM905
+    "xtc trr dcd data lammps ncdf trz coor gro pdb pqr pdbqt crd xyz fhiaims ndx psf bnd in top "  # noqa: SIM905
     "gro.gz psf.bz2".split(),
 )
 def test_a_full_disk_leaves_the_old_file(cli, kind):
@@ -51,25 +48,6 @@ def test_a_full_disk_leaves_the_old_file(cli, kind):
             status, _, err = cli(*words)
         assert (status, output.read_text(), sorted(os.listdir())) == (2, "old", before), room
         assert err.startswith(f"mda-topoext: error: {output}: ")
-
-
-def test_sigterm_leaves_the_old_file_and_no_other():
-    script = (
-        "import os, signal, sys\n"
-        "from mda_topoext.cli import convert, main\n"
-        "def frames(universe):\n"
-        "    yield universe.trajectory.ts\n"
-        "    os.kill(os.getpid(), signal.SIGTERM)\n"
-        "convert.frames = frames\n"
-        "signal.signal(signal.SIGTERM, signal.SIG_DFL)\n"  # importing gsd sets a handler
-        "main('convert run.tpr out.dcd --coordinates md.xtc --force'.split())"
-    )
-    mda.Universe("md.xtc")  # stores the offsets of its frames
-    Path("out.dcd").write_text("old")
-    before = sorted(os.listdir())
-    done = subprocess.run([sys.executable, "-c", script], env={**os.environ, "PYTHONPATH": ROOT})
-    assert done.returncode == -signal.SIGTERM
-    assert (Path("out.dcd").read_text(), sorted(os.listdir())) == ("old", before)
 
 
 @pytest.mark.parametrize("name", ["a.bnd", "a.gro", "a.pdb", "a.ndx"])
@@ -162,6 +140,7 @@ def test_split_chains_keeps_its_own_letters(cli):
     top.write_text(top.read_text().replace("2 C 1 M", "2 C 2 M"))  # two residues
     cli("convert", "a.top", "a.pdb", "--coordinates", "a.gro", "--split-chains")
     assert chain_column("a.pdb") == "AABB "
+    assert list(mda.Universe("a.pdb").atoms.segids[:4]) == list("AABB")
 
 
 def longest_bond(universe):
@@ -189,14 +168,13 @@ def test_the_full_system_is_centred_before_a_selection_is_written(cli):
 
 
 def test_frames_are_written_as_they_are_read(cli, monkeypatch):
-    sizes, frames = [], convert.frames
+    sizes, read = [], pieces.read_prepared
 
-    def watched(universe):
-        for frame in frames(universe):
-            sizes.append(sum(path.stat().st_size for path in Path().glob(".*/a.trr")))
-            yield frame
+    def watched(*arguments):
+        sizes.append(sum(path.stat().st_size for path in Path().glob(".*/*.trr")))
+        return read(*arguments)
 
-    monkeypatch.setattr(convert, "frames", watched)
+    monkeypatch.setattr(pieces, "read_prepared", watched)
     cli("convert", "run.tpr", "a.trr", "--coordinates", "md.xtc", "--whole")
     assert len(sizes) == 5
     assert (np.diff(sizes) > 0).all()

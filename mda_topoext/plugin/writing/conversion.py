@@ -2,137 +2,127 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
-from typing import Any
+import re
+import warnings
+from dataclasses import dataclass, field
 
-import MDAnalysis as mda
-from MDAnalysis.exceptions import SelectionError
+from MDAnalysis import Universe
 
-from ...errors import FormatError, LossWarning, located, quoted, warn
-from ...files.sources import split_extension
-from ..internals.registry import get_writer_for
-from ..make_whole import MakeWhole
-from ..opening.structures import coordinates_format
-from .stock_writers import names_atoms, write_frames, write_selection, write_structure
-from .topology_writer import TopologyWriter
+from ...errors import FormatError, LossWarning, located, warn
+from ..opening.any_file import open_reader, open_universe
+from ..state.frames import has_positions
+from .groups import Groups
+from .lammps_data import write_lammps_data
+from .parts import Part
+from .pieces import write_frames
+from .preparing import prepared_atoms
+from .request import Request
+from .sink_choice import sink_for
+from .stock_writers import write_selection
+from .targets import Target, target_of
+from .timeline import Timeline, joined
 
-_FORMAT_OF_EXTENSION = {"IN": "CGTOP", "TOP": "GMXTOP"}
-_SELECTION_FORMATS = ("NDX", "VMD", "PML", "STR", "SPT")
+# The warnings of MDAnalysis's Amber parser, and ours of a force field without atomic numbers
+_ADVICE_ON_ELEMENTS = ".*(ATOMIC_NUMBER|the element is blank)"
+_STRUCTURE_FORMATS = ("GRO", "PDB", "PQR", "XYZ", "MOL2")
 
 
 @dataclass(frozen=True)
-class Request:
-    input: str
-    output: str
-    options: dict[str, Any]
-    to: str | None
-    coordinates: str | None
-    select: str | None
-    whole: bool
-    center: str | None
+class Outcome:
+    n_atoms: int
+    #: Of the output, and of the frames that were chosen; 0 for a format without coordinates
+    n_frames: int = 0
+    n_chosen: int = 0
+    #: Those of the first and the last frame in ps, if the input states them
+    times: tuple[float, float] | None = None
+    #: On how the parts were joined
+    remarks: list[str] = field(default_factory=list)
 
 
-def convert_files(
-    request: Request,
-    opened: Callable[..., mda.Universe],
-    frames: Callable[[mda.Universe], Iterable[Any]],
-) -> int:
-    """Write the output, and return the number of its atoms."""
-    output, options = request.output, request.options
-    extension = split_extension(output)[1][1:].upper()
-    file_format = request.to or _FORMAT_OF_EXTENSION.get(extension, extension)
-    writer = _writer(output, file_format)
-    is_topology = writer is not None and issubclass(writer, TopologyWriter)
-    whole = request.whole or request.center is not None
-    if writer is None or is_topology:
-        if whole:
-            cause = f"{file_format} holds no coordinates, so leave out --whole and --center"
-            raise FormatError(located(output, None, cause))
-        atoms = _selected(opened(needs_bonds=is_topology), "--select", request.select)
-        if is_topology:
-            writer(output, sitetypes=options.get("sitetypes", "indices")).write(atoms)
-        else:
-            write_selection(atoms, output, file_format)
-        return len(atoms)
-    source, universe = request.coordinates or request.input, opened(needs_bonds=whole)
-    if not (hasattr(universe, "trajectory") and universe.trajectory.ts.has_positions):
-        cause = f"it has no coordinates, which {file_format} needs; add --coordinates"
-        raise FormatError(located(source, None, cause))
-    adjust = _making_whole(universe, request.center, source) if whole else lambda _: None
-    adjust(universe.trajectory.ts)  # first, since a selection may depend on the positions
-    atoms = _selected(universe, "--select", request.select)
-    if names_atoms(file_format):
-        write_structure(atoms, output, file_format, writer, options.get("split_chains", False))
-        # One frame is what people want of a trajectory, but not of a file of structures.
-        if (count := len(universe.trajectory)) > 1 and coordinates_format(source):
-            remark = f"only the first of its {count} frames is written; XTC or TRR takes all"
-            warn(LossWarning, located(source, None, remark))
-        return len(atoms)
-    steps: Iterable[object] = [None]  # the frame that is loaded
-    if getattr(writer, "multiframe", False) and len(universe.trajectory) > 1:
-        steps = map(adjust, _writable_frames(frames(universe), file_format, source))
-    write_frames(atoms, output, file_format, writer, steps)
-    return len(atoms)
+def convert_files(request: Request) -> Outcome:
+    """Write the output. An older file of its name stays whole unless this succeeds."""
+    target = target_of(request.output, request.to)
+    request.check(target)
+    universe = _opened(request, target)
+    groups = Groups(universe, request.options.get("index_file"))
+    if target.has_coordinates:
+        return _convert_coordinates(universe, groups, request, target)
+    if len(request.coordinates) > 1:
+        remark = f"{target.format} holds no coordinates, so only the first of them are read"
+        warn(LossWarning, located(target.path, None, remark))
+    atoms = universe.atoms if request.select is None else groups.atoms("--select", request.select)
+    if target.is_topology:
+        sitetypes = request.options.get("sitetypes", "indices")
+        target.writer(target.path, sitetypes=sitetypes).write(atoms)
+    else:
+        write_selection(atoms, target)
+    return Outcome(len(atoms))
 
 
-def _making_whole(universe: mda.Universe, center: str | None, source: str) -> Callable[[Any], None]:
-    group = None if center is None else _selected(universe, "--center", center)
-    try:
-        transformation = MakeWhole(universe.atoms, center=group)
-    except mda.NoDataError:
-        cause = "--whole needs bonds, and there are none; give them with --bonds"
-        raise FormatError(located(source, None, cause)) from None
-
-    def adjust(frame: Any) -> None:
-        try:
-            transformation(frame)
-        except mda.NoDataError:
-            cause = "--whole needs a periodic box; give --coordinates that have one"
-            raise FormatError(located(source, f"frame {frame.frame}", cause)) from None
-
-    return adjust
-
-
-def _writable_frames(frames: Iterable[Any], file_format: str, source: str) -> Iterator[Any]:
-    """Leave out the frames of a TRR file that hold only velocities or forces."""
-    n_skipped = 0
-    for frame in frames:
-        if frame.has_positions or file_format == "TRR":
-            yield frame
-        else:
-            n_skipped += 1
-    if n_skipped:
-        remark = f"{n_skipped} of its frames have no positions, and are left out"
-        warn(LossWarning, located(source, None, remark))
-
-
-def _writer(output: str, file_format: str) -> Any:
-    """Return the writer class, or None for a format that holds only a selection."""
-    if file_format in _SELECTION_FORMATS:
-        return None
-    try:
-        writer = get_writer_for(output, format=file_format)
-        is_text = issubclass(writer, TopologyWriter) or names_atoms(file_format)
-    except (TypeError, ValueError):
-        cause = (
-            f"there is no writer for the format {quoted(file_format)}; use an extension such as "
-            ".bnd, .in, .top, .psf, .gro or .pdb, or name the format with --to"
+def _opened(request: Request, target: Target) -> Universe:
+    options, selections = dict(request.options), (request.select, request.center, request.fit)
+    if any(selections) and "subset" not in options:
+        options.pop("index_file", None)  # it is for those, and would be said to have no effect
+    needs_elements = target.holds_elements or any(
+        re.search(r"element|smarts", s or "") for s in selections
+    )
+    with warnings.catch_warnings():
+        if not needs_elements:
+            warnings.filterwarnings("ignore", _ADVICE_ON_ELEMENTS)
+        return open_universe(
+            request.input,
+            next(iter(request.coordinates), None),
+            options,
+            needs_bonds=target.is_topology or request.moving_flag is not None,
+            coordinates_format=request.coordinates_format,
         )
-        raise FormatError(located(output, None, cause)) from None
-    if output.lower().endswith((".gz", ".bz2")) and not is_text:
-        cause = f"{file_format} cannot be compressed; leave out the last extension"
-        raise FormatError(located(output, None, cause))
-    return writer
 
 
-def _selected(universe: mda.Universe, flag: str, selection: str | None) -> mda.AtomGroup:
-    if selection is None:
-        return universe.atoms
-    try:
-        atoms = universe.select_atoms(selection)
-    except (SelectionError, AttributeError, ValueError) as error:
-        raise ValueError(f"{flag} {quoted(selection)}: {error}") from None
-    if not len(atoms):
-        raise ValueError(f"{flag} {quoted(selection)} matches no atom")
-    return atoms
+def _convert_coordinates(
+    universe: Universe, groups: Groups, request: Request, target: Target
+) -> Outcome:
+    parts = _parts(universe, request, target)
+    kept, remarks = joined(parts, needs_positions=target.family != "TRR")
+    universe.trajectory = timeline = Timeline(parts, kept)
+    frames = chosen = timeline.between(request.begin, request.end)[:: request.step]
+    if not request.takes_all_frames(target):
+        frames = chosen[:1]
+        _warn_of_one_frame(timeline, len(chosen), request, target)
+    atoms = prepared_atoms(universe, groups, request, int(frames[0]))
+    if target.family == "DATA":
+        write_lammps_data(atoms, target.path, timeline.place_of(frames[0])[0].reader.format)
+        times = [timeline.ts.time]
+    else:
+        own_chains = request.options.get("split_chains", False)
+        sink, left_out = sink_for(target, atoms, frames, own_chains)
+        log = write_frames(timeline, frames, sink, request.jobs, request.moving_flag)
+        log.warn_of_losses(target, parts, left_out)
+        times = list(log.times)
+    span = (times[0], times[-1]) if timeline.states_times else None
+    n_chosen = len(times) if request.takes_all_frames(target) else len(chosen)
+    return Outcome(len(atoms), len(times), n_chosen, span, remarks)
+
+
+def _parts(universe: Universe, request: Request, target: Target) -> list[Part]:
+    first, *others = request.coordinates or [request.input]
+    parts = [Part(first, universe.trajectory)] if hasattr(universe, "trajectory") else []
+    if not (parts and _has_positions(parts[0], universe)):
+        cause = f"it has no coordinates, which {target.format} needs; add --coordinates"
+        raise FormatError(located(first, None, cause))
+    readers = (open_reader(universe, path, request.coordinates_format) for path in others)
+    return [*parts, *map(Part, others, readers)]
+
+
+def _has_positions(part: Part, universe: Universe) -> bool:
+    return (
+        has_positions(universe) if part.headers is None else bool(part.headers.has_positions.any())
+    )
+
+
+def _warn_of_one_frame(timeline: Timeline, count: int, request: Request, target: Target) -> None:
+    """One frame is what people want of a trajectory, but not of structures, parts or a range."""
+    is_structures = timeline.parts[0].reader.format in _STRUCTURE_FORMATS
+    if count > 1 and (is_structures or len(timeline.parts) > 1 or request.end is not None):
+        advice = "--all-frames writes all" if target.holds_frames else "XTC or TRR takes all"
+        remark = f"only the first of its {count} frames is written; {advice}"
+        warn(LossWarning, located(timeline.names, None, remark))

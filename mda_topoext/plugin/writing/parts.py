@@ -1,0 +1,84 @@
+"""One coordinate file of a run: its frames, and their times and step numbers."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from MDAnalysis.lib.formats.libdcd import DCDFile
+
+from ...errors import FormatError, LossWarning, located, warn
+from ...formats.xdr_frames import xdr_frames
+from ...model.system import Floats
+from ..state.frames import blaming
+
+
+class UnreadableFrame(FormatError):
+    """A frame is damaged, and those before it may be whole."""
+
+
+class Part:
+    """`reader` must be at its first frame."""
+
+    def __init__(self, name: str, reader: Any) -> None:
+        self.name, self.reader = name, reader
+        self.headers = xdr_frames(name)
+        with blaming(name):
+            self.n_frames = len(reader)
+        if self.headers is not None and not self.headers.is_intact:
+            n_whole = min(len(self.headers.times), self.n_frames)
+            if not n_whole:
+                raise FormatError(
+                    located(name, None, "it is truncated or damaged in its first frame")
+                )
+            warn_of_damage(name, n_whole, max(self.n_frames, n_whole + 1))
+            self.n_frames = n_whole
+        data = reader.ts.data
+        self._has_clock = "time" in data or "dt" in data
+        #: A LAMMPS dump has only steps, which MDAnalysis gives as times.
+        self.states_times = self._has_clock and reader.format != "LAMMPSDUMP"
+        self.start = float(reader.ts.time) if self._has_clock else 0.0
+        self._dcd_steps = None
+        if reader.format in ("DCD", "LAMMPS"):  # MDAnalysis gives a count of frames as their step
+            with DCDFile(name) as file:
+                self._dcd_steps = file.header["istart"], file.header["nsavc"]
+
+    def read(self, index: int) -> Any:
+        """Return a frame that may be changed, since a reader of one frame never reads it anew."""
+        with blaming(self.name):
+            try:
+                frame = self.reader[index].copy()
+            except (OSError, EOFError, StopIteration):
+                cause = "it is truncated or damaged"
+                raise UnreadableFrame(located(self.name, f"frame {index}", cause)) from None
+        frame.time = float(frame.time if self._has_clock else index)
+        if self._dcd_steps:
+            frame.data["step"] = self._dcd_steps[0] + index * self._dcd_steps[1]
+        return frame
+
+    @cached_property
+    def times(self) -> Floats:
+        """The frames are read for this only if the format keeps their times nowhere else."""
+        reader, numbers = self.reader, np.arange(self.n_frames, dtype=float)
+        if self.headers is not None:
+            return self.headers.times[: self.n_frames]
+        if not self._has_clock:
+            return numbers
+        if self._dcd_steps or "time" not in reader.ts.data:
+            return self.start + numbers * reader.dt
+        if hasattr(reader, "scale_factors"):  # NetCDF
+            stored = np.array(reader.trjfile.variables["time"][:], dtype=float)
+            return stored * (reader.scale_factors["time"] or 1)
+        with blaming(self.name):
+            return np.array([reader[index].time for index in range(self.n_frames)], dtype=float)
+
+    def slack(self, time: float) -> float:
+        """Return how far a frame may be from `time` and still be at it: files round their times."""
+        gaps = np.abs(np.diff(self.times))
+        return min(1e-6 * abs(time), gaps[gaps > 0].min(initial=np.inf) / 4, 1e3)
+
+
+def warn_of_damage(name: str, n_read: int, n_frames: int) -> None:
+    remark = f"it is truncated or damaged; only {n_read} of its {n_frames} frames were read"
+    warn(LossWarning, located(name, None, remark))

@@ -1,0 +1,35 @@
+"""Which sink writes a format."""
+
+from __future__ import annotations
+
+from MDAnalysis import AtomGroup
+
+from ...model.system import Ints
+from .dcd_sink import DcdSink
+from .sinks import Sink, StockSink, TrrSink, XtcSink
+from .targets import FORCES, VELOCITIES, Target
+from .text_sinks import GroSink, PdbSink, RedraftingSink, XyzSink
+
+_USUAL_PRECISION = 1000.0  # places per nm
+
+
+def sink_for(
+    target: Target, atoms: AtomGroup, frames: Ints, own_chains: bool
+) -> tuple[Sink, tuple[str, ...]]:
+    """Also return what the format could hold, but will not get."""
+    timeline, family = atoms.universe.trajectory, target.family
+    headers = [part.headers for part in timeline.parts]
+    has_times = timeline.states_times
+    if family == "PDB":
+        return PdbSink(target, atoms, has_times, own_chains, frames), ()
+    if target.is_text:
+        kind = {"GRO": GroSink, "XYZ": XyzSink}.get(family, RedraftingSink)
+        return kind(target, atoms, has_times), ()
+    if family == "XTC":
+        finest = max(getattr(each, "precision", 0) or _USUAL_PRECISION for each in headers)
+        return XtcSink(target, atoms.ix, finest), ()
+    if family == "NCDF":  # which has these in all frames or in none
+        wanted = {name: timeline.all_have(name, frames) for name in (VELOCITIES, FORCES)}
+        left_out = tuple(name for name in wanted if not wanted[name])
+        return StockSink(target, atoms.ix, **wanted), left_out
+    return {"TRR": TrrSink, "DCD": DcdSink}.get(family, StockSink)(target, atoms.ix), ()
