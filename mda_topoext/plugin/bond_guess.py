@@ -100,6 +100,7 @@ def guess_in_topology(
         resnames_in(topology),
         _follows(topology),
         _stated_elements(topology),
+        _conformers(topology),
     )
     sample = [Frame(np.asarray(each, dtype=np.float32), _cell(box)) for each, box in frames]
     found, concerns = bonds.guess(structure, sample, known, settled)
@@ -167,6 +168,14 @@ def _follows(topology: Topology) -> Mask:
     # A residue with an insertion code repeats the number.
     follows: Mask = ((steps == 0) | (steps == 1)) & (np.diff(segments, prepend=-1) == 0)
     return follows
+
+
+def _conformers(topology: Topology) -> Labels | None:
+    if not hasattr(topology, "altLocs"):
+        return None
+    labels = labels_in(topology.altLocs)
+    labels = Labels(labels.codes, tuple(word.strip() for word in labels.words))
+    return labels if any(labels.words) else None
 
 
 def _stated_elements(topology: Topology) -> Labels | None:

@@ -2,6 +2,7 @@
 
 from .doubts import summarize
 from .space import Frame
-from .system import Structure, guess
+from .structure import Structure
+from .system import guess
 
 __all__ = ["Frame", "Structure", "guess", "summarize"]

@@ -55,10 +55,13 @@ _LARGEST_SMALL_RADIUS = _NONMETALS["C"][0]
 
 
 class Atoms:
-    """The elements of a system. Beads and virtual sites are not `is_atom`."""
+    """The elements of a system. Beads and virtual sites are not `is_atom`.
 
-    def __init__(self, elements: Labels, is_atom: Mask) -> None:
-        self._elements, self.is_atom = elements, is_atom
+    `conformers` are a crystal's alternate locations, which are blank for most atoms.
+    """
+
+    def __init__(self, elements: Labels, is_atom: Mask, conformers: Labels | None = None) -> None:
+        self._elements, self.is_atom, self._conformers = elements, is_atom, conformers
         rows = np.array([_NONMETALS.get(word, _METAL) for word in elements.words])
         self.radii = rows[:, 0].astype(np.float32)[elements.codes]
         self.valences = rows[:, 1].astype(np.int8)[elements.codes]
@@ -91,6 +94,9 @@ class Atoms:
                 frame.close_pairs(atoms, 2 * largest + CLEAR, is_large),
             ]
         )
+        if self._conformers is not None:
+            differ = np.not_equal(*self._conformers.codes[pairs].T)
+            pairs = pairs[~(differ & both(self._conformers.is_filled(), pairs))]
         return pairs[self.excess(pairs, frame.lengths(pairs)) < CLEAR]
 
     def degrees(self, bonds: Ints) -> Ints:

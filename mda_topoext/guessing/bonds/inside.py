@@ -15,6 +15,7 @@ from .space import Sample, both, either, median
 # In Å beyond the radii. Up to here a copy is only strained: next neighbours lie further apart.
 _STRAINED = 0.75
 _LONGEST_HYDROGEN_MOLECULE = 0.9
+_SHORTEST_TO_METAL = 1.4
 
 
 def bonds_inside(atoms: Atoms, copies: Copies, sample: Sample, doubts: Doubts) -> tuple[Ints, Mask]:
@@ -70,7 +71,7 @@ def choose(atoms: Atoms, pairs: Ints, lengths: Floats, doubts: Doubts) -> Ints:
     excess = atoms.excess(pairs, lengths)
     has_hydrogen, has_metal = either(atoms.is_hydrogen, pairs), either(atoms.is_metal, pairs)
     are_hydrogens = both(atoms.is_hydrogen, pairs)
-    is_squeezed = (excess < SQUEEZED) & ~has_metal
+    is_squeezed = np.where(has_metal, lengths < _SHORTEST_TO_METAL, excess < SQUEEZED)
     is_bond = (excess < LIMIT) & ~is_squeezed & ~are_hydrogens & ~(has_hydrogen & has_metal)
 
     # A hydrogen takes one partner, and only then do the heavy atoms count theirs.

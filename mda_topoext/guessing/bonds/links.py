@@ -19,6 +19,8 @@ _FRAMES_TO_CONFIRM, _LINKS_TO_CONFIRM = 3, 5
 _COPIES_TO_OUTVOTE = 3
 # Water joins nothing, so it is searched only to tell of overlaps, and not all of a large box.
 _MOST_WATERS = 30_000
+#: In Å. Sulfurs with room for a bond keep further apart than this, unless they have one.
+_STRETCHED_DISULFIDE = 3.1
 
 
 class Links:
@@ -36,6 +38,7 @@ class Links:
         """Return the links. Residues that are not `is_judged` by themselves may gain a bond too."""
         atoms, copies = self._atoms, self._copies
         pairs = atoms.neighbours(self._sample.main, self._searched())
+        pairs = pairs[~both(atoms.is_hydrogen, pairs)]
         is_inside = copies.are_inside(pairs)
         inside = pairs[is_inside & ~is_judged[copies.resindices[pairs[:, 0]]]]
         heavy_bonds = self._bonds[~either(atoms.is_hydrogen, self._bonds)]
@@ -54,6 +57,10 @@ class Links:
         beyond = beyond[both(self._room() > 0, beyond)]
         is_angle = span_an_angle(beyond, np.concatenate([self._bonds, links]), len(atoms))
         doubts.add(Doubt.NEAR_LIMIT, beyond[~is_angle])
+        is_open_sulfur = atoms.are("S") & (atoms.degrees(links) + self._degrees == 1)
+        pairs = self._sample.main.close_pairs(np.flatnonzero(is_open_sulfur), _STRETCHED_DISULFIDE)
+        is_near = self._sample.lengths(pairs) < _STRETCHED_DISULFIDE
+        doubts.add(Doubt.NEAR_LIMIT, pairs[is_near & ~copies.are_inside(pairs)])
         return links
 
     def _searched(self) -> Ints:
@@ -95,7 +102,8 @@ class Links:
         is_link[rows] = best_within(pairs[rows], np.where(is_backbone, 0, excess + 1)[rows], room)
 
         is_expected = (steps == 1) | is_condensed | is_disulfide | is_confirmed
-        is_expected |= self._recur(pairs, is_link)
+        # Programs that add hydrogens may list them at the end, where they make new residues.
+        is_expected |= self._recur(pairs, is_link) | either(self._atoms.is_hydrogen, pairs)
         doubts.add(Doubt.OVERLAP, pairs[~is_link & (steps > 0)])
         doubts.add(Doubt.UNLIKE, pairs[steps == 0])
         doubts.add(Doubt.NEAR_LIMIT, pairs[is_link & (excess >= USUAL)])

@@ -4,12 +4,21 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...model.arrays import changes, packed
+from ...model.arrays import changes, packed, pair_keys
 from ...model.system import Ints, Labels, Mask
 from .chemistry import Atoms
 from .copies import Copies
 from .doubts import Doubt, Doubts
 from .inside import in_pieces
+from .space import Sample
+from .structure import Structure
+
+#: The last atom of a residue in a chain, its number of bonds there, and the first of the next.
+_BACKBONES = (("C", 3, "N"), ("O3'", 2, "P"))
+#: Names that tell such a residue from a small molecule, whose atoms may be C and N too.
+_IN_BACKBONES = ("CA", "C4'")
+#: In Å beyond the radii. A model that was never minimised may stretch its backbone this far.
+_WIDEST_GAP = 1.0
 
 
 def tell_of_pieces(
@@ -28,20 +37,29 @@ def tell_of_pieces(
     doubts.add(Doubt.LOOSE, members[~has_repeats | is_unbonded])
 
 
-def tell_of_breaks(
-    atoms: Atoms, names: Labels, copies: Copies, follows: Mask, bonds: Ints, doubts: Doubts
-) -> None:
-    """Doubt a backbone that stops without an end group, and goes on in the next residue."""
+def mend_breaks(
+    atoms: Atoms, structure: Structure, copies: Copies, sample: Sample, bonds: Ints, doubts: Doubts
+) -> Ints:
+    """Doubt a backbone that stops without an end group, and return the bonds across small gaps."""
     degrees = np.bincount(bonds.ravel(), minlength=len(atoms))
     # Without hydrogens this is a crystal's structure, where a gap in the numbers explains a gap.
-    is_unexplained = follows | (copies.count(atoms.is_hydrogen) > 0)
-    for last, usual_degree, first in (("C", 3, "N"), ("O3'", 2, "P")):
-        ends = np.flatnonzero(names.where(last.__eq__) & atoms.is_atom)
-        ends = ends[degrees[ends] == usual_degree - 1]
-        beginnings = np.flatnonzero(names.where(first.__eq__) & atoms.is_atom)
-        residues = copies.resindices[beginnings]
-        _, at_end, at_start = np.intersect1d(
-            copies.resindices[ends] + 1, residues, return_indices=True
+    is_unexplained = structure.follows | (copies.count(atoms.is_hydrogen) > 0)
+    is_chain = copies.count(structure.names.where(_IN_BACKBONES.__contains__)) > 0
+    mended = []
+    for last, usual_degree, first in _BACKBONES:
+        ends, beginnings = (
+            np.flatnonzero(structure.names.where(name.__eq__) & atoms.is_atom)
+            for name in (last, first)
         )
-        pairs = np.stack([ends[at_end], beginnings[at_start]], axis=1)
-        doubts.add(Doubt.BREAK, pairs[is_unexplained[residues[at_start]]])
+        ends = ends[degrees[ends] == usual_degree - 1]
+        residues, at_end, at_start = np.intersect1d(
+            copies.resindices[ends] + 1, copies.resindices[beginnings], return_indices=True
+        )
+        pairs = np.stack([ends[at_end], beginnings[at_start]], axis=1).astype(np.int32)
+        is_break = is_unexplained[residues] & (is_chain[residues] | is_chain[residues - 1])
+        if is_break.any():  # A formyl group without its hydrogen has one bond less.
+            is_break &= ~np.isin(pair_keys(pairs), pair_keys(bonds[~copies.are_inside(bonds)]))
+        doubts.add(Doubt.BREAK, pairs[is_break])
+        pairs = pairs[is_break & structure.follows[residues]]
+        mended.append(pairs[atoms.excess(pairs, sample.lengths(pairs)) < _WIDEST_GAP])
+    return np.concatenate(mended)

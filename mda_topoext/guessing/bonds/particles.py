@@ -16,6 +16,7 @@ from ..elements.names import parse
 from .chemistry import BUILDERS, Atoms
 from .copies import Copies
 from .space import Sample
+from .structure import Structure
 
 #: In Å. A particle of no known element that lies this close to an atom is a virtual site.
 _CLOSEST_ATOM = 0.95
@@ -33,9 +34,8 @@ class Particles:
     unknown: Ints
 
 
-def identify(
-    names: Labels, resnames: Labels, stated: Labels | None, copies: Copies, sample: Sample
-) -> Particles:
+def identify(structure: Structure, copies: Copies, sample: Sample) -> Particles:
+    names, resnames, stated = structure.names, structure.resnames, structure.elements
     resindices, frame = copies.resindices, sample.main
     bonding = elements.Bonding(no_rows(2), frame.lengths, by_nearness=True)
     guess = elements.guess(names, resnames, resindices, bonding)
@@ -46,15 +46,19 @@ def identify(
         is_stated = stated.is_filled() & (is_lone | ~is_bead)
         symbols, is_bead = overlaid(symbols, stated, is_stated), is_bead & ~is_stated
     is_atom = symbols.is_filled()
+    if is_bead.any():
+        # The gold core of a particle with a coat of beads is joined in the way of beads too.
+        is_bead = is_bead | (is_atom & (copies.count(is_bead) > 0)[resindices])
+        is_atom &= ~is_bead
 
     unnamed = [each.indices for each in guess.concerns if each.reason == NO_FIT.doubt]
     unknown = np.concatenate([np.empty(0, dtype=np.intp), *unnamed])
-    unknown = unknown[~is_atom[unknown]]
+    unknown = unknown[~(is_atom | is_bead)[unknown]]
     if len(unknown):
         sites = frame.nearest(unknown, np.flatnonzero(is_atom), _CLOSEST_ATOM)[:, 0]
         unknown = np.setdiff1d(unknown, sites)
         is_atom[unknown] = True
-    atoms = Atoms(symbols, is_atom)
+    atoms = Atoms(symbols, is_atom, structure.conformers)
 
     n_atoms = copies.count(is_atom)
     n_oxygens, n_hydrogens = copies.count(atoms.are("O")), copies.count(atoms.is_hydrogen)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...geometry.lattice import Lattice
-from ...model.arrays import first_of_each_row, lower_end_first
+from ...model.arrays import lower_end_first, unique_terms
 from ...model.system import Floats, Ints, Mask, no_rows
 
 #: The length of a pair with an atom that has no position. Lengths are in Å.
@@ -17,6 +17,7 @@ FAR = 1e6
 _SAME_PLACE = 0.02
 _ATOMS_COMPARED = 1000
 _CHUNK = 65_536
+_FEW_PAIRS, _MOST_NEIGHBOURS, _PROBES = 2_000_000, 200, 250
 
 
 class Frame:
@@ -54,28 +55,20 @@ class Frame:
             return no_rows(2)
         points, owners, n_own = self._with_images(atoms, reach)
         tree = _tree(points)
+        _refuse_heaps(tree, points if among is None else points[among[owners]], reach)
         if among is None:
-            found = tree.query_pairs(reach, output_type="ndarray")
-            may_repeat = found[:, 1] >= n_own
+            found = owners[tree.query_pairs(reach, output_type="ndarray")]
+            has_image = np.zeros(len(atoms), dtype=bool)
+            has_image[owners[n_own:]] = True
+            may_repeat = either(has_image, found)
         else:
             few = np.flatnonzero(among[owners])
             near = _tree(points[few]).sparse_distance_matrix(tree, reach, output_type="ndarray")
-            found = np.stack([few[near["i"]], near["j"]], axis=1)
+            found = owners[np.stack([few[near["i"]], near["j"]], axis=1)]
             may_repeat = np.ones(len(found), dtype=bool)
-        # Two images lie as close as their atoms do, unless they were moved differently.
-        pairs = lower_end_first(atoms[owners].astype(np.int32)[found])
-        repeats = pairs[may_repeat]
-        repeats = repeats[first_of_each_row(repeats)]
-        repeats = repeats[repeats[:, 0] != repeats[:, 1]]
-        if among is None:
-            inner = pairs[~may_repeat]
-            is_at_face = np.zeros(len(self.positions), dtype=bool)
-            is_at_face[repeats] = True
-            outer = np.concatenate([repeats, inner[both(is_at_face, inner)]])
-            return np.concatenate(
-                [inner[~both(is_at_face, inner)], outer[first_of_each_row(outer)]]
-            )
-        return repeats
+        pairs = lower_end_first(atoms.astype(np.int32)[found])
+        repeats = unique_terms(pairs[may_repeat])
+        return np.concatenate([pairs[~may_repeat], repeats[repeats[:, 0] != repeats[:, 1]]])
 
     def nearest(self, atoms: Ints, others: Ints, reach: float) -> Ints:
         """Pair each of `atoms` with the nearest of `others`, where one is within `reach`."""
@@ -92,7 +85,7 @@ class Frame:
     def _with_images(self, atoms: Ints, reach: float) -> tuple[Floats, Ints, int]:
         """Return points in the box and just beyond its upper faces, and whose each one is."""
         points = self.positions.take(atoms, axis=0).astype(np.float64)
-        owners = np.arange(len(atoms))
+        owners: Ints = np.arange(len(atoms), dtype=np.int32)
         if not np.abs(points).max() < FAR:
             owners = np.flatnonzero((np.abs(points) < FAR).all(axis=1))
             points = points[owners]
@@ -111,6 +104,19 @@ class Frame:
 
 def _tree(points: Floats) -> cKDTree:
     return cKDTree(points, balanced_tree=False, compact_nodes=False)
+
+
+def _refuse_heaps(tree: cKDTree, points: Floats, reach: float) -> None:
+    """Atoms on a heap have so many neighbours that listing them would fill the memory."""
+    if len(points) * tree.n <= _FEW_PAIRS:
+        return
+    probes = points[:: len(points) // _PROBES + 1]
+    usual = tree.query_ball_point(probes, reach, return_length=True).mean()
+    if usual * len(points) > max(_FEW_PAIRS, _MOST_NEIGHBOURS * tree.n):
+        raise ValueError(
+            f"bonds cannot be guessed, since atoms have {usual:.0f} others within {reach:.1f} Å "
+            "on average: the coordinates are placeholders or in another unit, or the box is wrong"
+        )
 
 
 def both(is_so: Mask, pairs: Ints) -> Mask:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,22 +17,10 @@ from .doubts import Doubt, Doubts
 from .given import fill_in
 from .inside import bonds_inside
 from .links import Links
-from .loose_ends import tell_of_breaks, tell_of_pieces
+from .loose_ends import mend_breaks, tell_of_pieces
 from .particles import identify
 from .space import Frame, Sample
-
-
-@dataclass(frozen=True, eq=False)
-class Structure:
-    #: Per atom.
-    names: Labels
-    resindices: Ints
-    #: Per residue.
-    resnames: Labels
-    #: Per residue: whether its number is the next in the chain of the residue before it.
-    follows: Mask
-    #: Per atom, the element that a file states, or "".
-    elements: Labels | None = None
+from .structure import Structure
 
 
 def guess(
@@ -72,19 +60,9 @@ def _sorted(bonds: Ints) -> Ints:
 
 
 def _in_any_order(structure: Structure, frames: Sequence[Frame], doubts: Doubts) -> Ints:
-    """Bring the atoms of each residue together, and leave out residues without atoms."""
-    resindices = structure.resindices
-    is_used = np.bincount(resindices, minlength=len(structure.resnames)) > 0
-    if is_used.all() and not (resindices[1:] < resindices[:-1]).any():
+    if structure.is_in_order():
         return _guess(structure, Sample(frames), doubts)
-    order = np.argsort(resindices, kind="stable")
-    in_order = Structure(
-        structure.names.take(order),
-        (np.cumsum(is_used) - 1)[resindices[order]],
-        structure.resnames.take(np.flatnonzero(is_used)),
-        structure.follows[is_used],
-        None if structure.elements is None else structure.elements.take(order),
-    )
+    in_order, order = structure.in_order()
     found = Doubts()
     bonds = _guess(in_order, Sample([Frame(f.positions[order], f.cell) for f in frames]), found)
     doubts.extend(found, order.take)
@@ -92,35 +70,31 @@ def _in_any_order(structure: Structure, frames: Sequence[Frame], doubts: Doubts)
 
 
 def _guess(structure: Structure, sample: Sample, doubts: Doubts) -> Ints:
-    names, resnames, stated = structure.names, structure.resnames, structure.elements
+    names, stated = structure.names, structure.elements
     codes = names.codes if stated is None else names.codes * len(stated.words) + stated.codes
-    copies = Copies.by_names(structure.resindices, resnames.codes, codes)
-    particles = identify(names, resnames, stated, copies, sample)
+    copies = Copies.by_names(structure.resindices, structure.resnames.codes, codes)
+    particles = identify(structure, copies, sample)
+    doubts.add(Doubt.UNKNOWN, particles.unknown)
+    if not (is_finite := np.isfinite(sample.main.positions)).all():
+        doubts.add(Doubt.NO_POSITION, np.flatnonzero(~is_finite.all(axis=1)))
     atoms, is_bead, is_solvent = particles.atoms, particles.is_bead, particles.is_solvent
 
-    found = [no_rows(2)]
+    bonds = no_rows(2)
+    # An atom that is a residue and has no bond may be a bead, as in a trace of alpha carbons.
+    is_single = (copies.sizes == 1)[copies.resindices] & atoms.is_atom
     if atoms.is_atom.any():
         inside, is_judged = bonds_inside(atoms, copies, sample, doubts)
         links = Links(atoms, copies, sample, inside, is_solvent).find(is_judged, doubts)
-        found = [np.concatenate([inside, links])]
-        tell_of_pieces(atoms, names, copies, is_judged, found[0], doubts)
-        tell_of_breaks(atoms, names, copies, structure.follows, found[0], doubts)
-        # An atom that is a residue and has no bond may be a bead, as in a trace of alpha carbons.
-        is_single = (copies.sizes == 1)[copies.resindices] & atoms.is_atom & ~is_solvent
         is_single[links] = False
-    else:
-        is_single = atoms.is_atom
-    if is_bead.any():
-        of_beads = copies.only(copies.count(is_bead) > 1)
-        found.append(bonds_among_beads(is_bead, of_beads, sample))
-    may_join = (is_bead | is_single) & ~is_solvent
-    found.append(links_among_beads(may_join, names, resnames, structure.follows, copies, sample))
-    doubts.add(Doubt.BEADS, np.flatnonzero(is_bead & ~is_solvent))
-    doubts.add(Doubt.BEADS, found[-1])
-
-    doubts.add(Doubt.UNKNOWN, particles.unknown)
-    if not np.isfinite(sample.main.positions).all():
-        doubts.add(
-            Doubt.NO_POSITION, np.flatnonzero(~np.isfinite(sample.main.positions).all(axis=1))
+        bonds = np.concatenate([inside, links])
+        tell_of_pieces(atoms, names, copies, is_judged, bonds, doubts)
+        bonds = np.concatenate(
+            [bonds, mend_breaks(atoms, structure, copies, sample, bonds, doubts)]
         )
-    return np.concatenate(found)
+    if not (may_join := (is_bead | is_single) & ~is_solvent).any() and not is_bead.any():
+        return bonds
+    inside = bonds_among_beads(is_bead, names, copies.only(copies.count(is_bead) > 1), sample)
+    links = links_among_beads(may_join, is_bead, structure, copies, sample)
+    doubts.add(Doubt.BEADS, np.flatnonzero(is_bead & ~is_solvent))
+    doubts.add(Doubt.BEADS, np.concatenate([inside, links]))
+    return np.concatenate([bonds, inside, links])

@@ -15,6 +15,7 @@ _BEAD_NAME = re.compile(
       BB\d? | BAS | SC\d | SC[NP]           # Martini proteins and nucleic acids
     | GL\d+ | ROH | AM[12] | D\d[A-D]       # Martini lipids
     | R\d | SX\d                            # Martini rings and sugars
+    | GO[2-6] | GNAC                        # SIRAH sugars
     | W[FPMN]                               # Martini water
     | G[NCO] | BGL | W[NP]\d | LN\d         # SIRAH proteins, lipids and water
     """,

@@ -68,7 +68,8 @@ def survey(bonding: Bonding, places: Ints, resindices: Ints, elements: Sequence[
     position[atoms] = np.arange(len(atoms))
     bonds = bonding.bonds
     if bonding.by_nearness and bonding.measure is not None:
-        bonds = _to_nearest(atoms, resindices, bonding.measure)
+        is_hydrogen = np.array([symbol == "H" for symbol in elements])[places[atoms]]
+        bonds = _to_nearest(atoms, is_hydrogen, resindices, bonding.measure)
     bonds = bonds[(position[bonds[:, 0]] & position[bonds[:, 1]]) >= 0]
     ends = np.concatenate([bonds, bonds[:, ::-1]]).astype(np.int64)
     ends = np.stack(np.divmod(np.unique(ends[:, 0] * len(places) + ends[:, 1]), len(places)), 1)
@@ -107,12 +108,17 @@ def _sample(places: Ints, n_places: int, resindices: Ints) -> Mask:
     return is_chosen[resindices]
 
 
-def _to_nearest(atoms: Ints, resindices: Ints, measure: Callable[[Ints], Floats]) -> Ints:
+def _to_nearest(
+    atoms: Ints, is_hydrogen: Mask, resindices: Ints, measure: Callable[[Ints], Floats]
+) -> Ints:
     """Pair each atom with the nearest of those around it in its residue's list."""
     shortest, partners = np.full(len(atoms), np.inf), np.full(len(atoms), -1)
     residues = resindices[atoms]
     for step in range(1, _LIST_NEIGHBOURS + 1):
-        earlier = np.flatnonzero(residues[step:] == residues[:-step])
+        may_bond = (residues[step:] == residues[:-step]) & ~(
+            is_hydrogen[step:] & is_hydrogen[:-step]
+        )
+        earlier = np.flatnonzero(may_bond)
         lengths = measure(np.stack([atoms[earlier], atoms[earlier + step]], axis=1))
         for own, other in ((earlier, earlier + step), (earlier + step, earlier)):
             is_nearer = (lengths < shortest[own]) & (lengths > _SHORTEST_BOND)

@@ -55,9 +55,10 @@ def read_names(all_names: list[Name], resname: Name) -> Reading:
     else:
         molecule = Molecule(names, resname)
         verdicts = {name: molecule.judge(name) for name in names}
-        # Martini's unsaturated beads start with D, as deuterium does.
+        # Martini's unsaturated beads start with D, as deuterium does, and SIRAH has GHo2.
         if molecule.has_backbone() or any(
-            verdict.element == "H" and name.stem[0] != "D" for name, verdict in verdicts.items()
+            verdict.element == "H" and name.stem[0] not in "DG"
+            for name, verdict in verdicts.items()
         ):
             return Reading(Scale.ATOMS, verdicts, verdicts)
     if beads.are_beads(names):
@@ -92,6 +93,8 @@ def refine_by_bonds(reading: Reading, sites: Mapping[Name, Site], among_atoms: b
         for name, verdict in reading.as_atoms.items()
         if _spells_symbol(name, verdict) and sites[name].is_held and name.stem[0] not in ORGANIC
     }
+    if reading.scale is Scale.BEADS:  # BE1 and BE2 are the esters of SIRAH's lipids.
+        metals = {name: verdict for name, verdict in metals.items() if name.stem != "BE"}
     others = [sites[name] for name in reading.as_atoms if name not in metals]
     if metals and not others:
         return Reading(Scale.ATOMS, metals, metals, is_measured=True)

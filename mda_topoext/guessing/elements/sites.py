@@ -10,7 +10,7 @@ from .names import ORGANIC, RARE, Name
 
 _DUMMY = re.compile(r"DUM.*|DU\d*|VS\d*|VIR.*")
 _AMONG_ATOMS = re.compile(rf"[EL]P.*|MW\d?|{_DUMMY.pattern}")
-_IN_WATER = re.compile(r"O[MD]|M\d?|L\d|[DS]W|XP?\d?")
+_IN_WATER = re.compile(r"O[MD]|M\d?|L\d|[DS]W|XP?\d?|Y\d")
 # pdb2gmx -vsite adds a pair of dummy masses to each CH3 and NH3 group: MCB1, MNZ2, MN1.
 _DUMMY_MASS = re.compile(r"M([CN].?)[12]")
 _LARGEST_WATER = 7
