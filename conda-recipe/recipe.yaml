@@ -38,7 +38,7 @@ tests:
       pip_check: true
       python_version:
         - ${{ python_min }}.*
-        - "*"
+        - 3.14.*
   - requirements:
       run:
         - python ${{ python_min }}.*

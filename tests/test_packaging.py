@@ -1,6 +1,7 @@
 """The conda recipe and the sdist agree with the package."""
 
 import configparser
+import re
 import shutil
 import subprocess
 import sys
@@ -30,6 +31,12 @@ def test_recipe_matches_the_package(recipe):
     assert sorted(listed) == sorted(needed)
     assert recipe["package"] == {"name": "mda-topoext", "version": mda_topoext.__version__}
     assert recipe["build"]["noarch"] == "python"
+
+
+def test_the_newest_python_that_we_claim_is_tested(recipe):
+    newest = re.findall(r"Python :: (3\.\d+)", (ROOT / "setup.cfg").read_text())[-1]
+    assert f"{newest}.*" in str(recipe["tests"])
+    assert f"\n{newest} MDAnalysis\n" in (ROOT / ".ci" / "run").read_text()
 
 
 def test_recipe_tests_the_main_job(recipe):
