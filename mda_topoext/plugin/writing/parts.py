@@ -45,13 +45,15 @@ class Part:
                 self._dcd_steps = file.header["istart"], file.header["nsavc"]
 
     def read(self, index: int) -> Any:
-        """Return a frame that may be changed, since a reader of one frame never reads it anew."""
+        """Return a frame that may be changed."""
         with blaming(self.name):
             try:
-                frame = self.reader[index].copy()
+                frame = self.reader[index]
             except (OSError, EOFError, StopIteration):
                 cause = "it is truncated or damaged"
                 raise UnreadableFrame(located(self.name, f"frame {index}", cause)) from None
+        if self.headers is None:  # other readers never read their frame anew, or seek from it
+            frame = frame.copy()
         frame.time = float(frame.time if self._has_clock else index)
         if self._dcd_steps:
             frame.data["step"] = self._dcd_steps[0] + index * self._dcd_steps[1]

@@ -18,7 +18,7 @@ _HEADINGS = ("header", "compound", "remarks")
 
 
 class Timeline(ReaderBase):
-    """Reads the frames `kept[i]` of `parts[i]`, in turn. Each frame is a new Timestep.
+    """Reads the frames `kept[i]` of `parts[i]`, in turn.
 
     A reader's `format` would register it with MDAnalysis, so there is none.
     """
