@@ -25,6 +25,8 @@ _LONGEST_HEADER = 92
 class XdrFrames:
     """The frames up to the first that is cut or has no header."""
 
+    #: The byte at which each starts
+    offsets: Ints
     times: Floats
     has_positions: Mask
     has_velocities: Mask
@@ -50,7 +52,8 @@ def xdr_frames(path: str) -> XdrFrames | None:
     """Return None for a file of another format."""
     if not os.path.isfile(path):
         return None
-    times, contents, precision, is_double = array("d"), array("b"), 0.0, False
+    offsets, times, contents = array("q"), array("d"), array("b")
+    precision, is_double = 0.0, False
     with open(path, "rb", buffering=0) as file:
         magic, size, offset, n_atoms = file.read(4), os.path.getsize(path), 0, None
         if (read := {_XTC_MAGIC: _xtc_header, _TRR_MAGIC: _trr_header}.get(magic)) is None:
@@ -61,6 +64,7 @@ def xdr_frames(path: str) -> XdrFrames | None:
             header = read(data) if data.startswith(magic) else None
             if not header or offset + header.size > size or n_atoms not in (None, header.n_atoms):
                 break
+            offsets.append(offset)
             offset, n_atoms = offset + header.size, header.n_atoms
             times.append(header.time)
             contents.append(header.content)
@@ -68,7 +72,14 @@ def xdr_frames(path: str) -> XdrFrames | None:
     bits: Ints = np.array(contents, dtype=np.int8)
     positions, velocities, forces = ((bits & bit) > 0 for bit in (1, 2, 4))
     return XdrFrames(
-        np.array(times), positions, velocities, forces, precision, is_double, offset == size
+        np.array(offsets),
+        np.array(times),
+        positions,
+        velocities,
+        forces,
+        precision,
+        is_double,
+        offset == size,
     )
 
 

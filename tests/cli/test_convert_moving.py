@@ -1,5 +1,6 @@
 """The flags of convert that move molecules or name atoms."""
 
+import os
 import shlex
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import MDAnalysis as mda
 import numpy as np
 import pytest
 from MDAnalysis.analysis.rms import rmsd
+from MDAnalysis.coordinates.XTC import XTCReader
 from numpy.testing import assert_allclose
 
 from mda_topoext import MakeWhole
@@ -92,3 +94,21 @@ def test_an_unknown_name_gets_the_list_of_groups(cli):
 
 def test_a_group_names_the_atoms_of_a_topology_too(cli):
     assert cli("convert", "run.tpr", "a.bnd", "--select", "OCT")[1] == "Wrote 200 atoms to a.bnd\n"
+
+
+@pytest.mark.skipif(not hasattr(os, "memfd_create"), reason="needs Linux")
+@pytest.mark.parametrize("flags", ["", "--nojump --step 2", "--center 'resid 9' --fit 'resid 3'"])
+def test_the_solvent_behind_the_written_atoms_is_not_decoded(written, monkeypatch, flags):
+    read, original = set(), XTCReader._frame_to_ts
+
+    def watched(self, frame, ts):
+        read.add(frame.time)
+        return original(self, frame, ts)
+
+    monkeypatch.setattr(XTCReader, "_frame_to_ts", watched)
+    written(f"{flags} --select 'index 0 to 24'")
+    assert read == {0}
+    quick = Path("a.trr").read_bytes()
+    monkeypatch.delattr(os, "memfd_create")
+    written(f"{flags} --select 'index 0 to 24'")
+    assert (len(read), Path("a.trr").read_bytes()) == (5, quick)

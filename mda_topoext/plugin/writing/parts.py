@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from MDAnalysis.lib.formats.libdcd import DCDFile
+from MDAnalysis.lib.mdamath import triclinic_box
 
 from ...errors import FormatError, LossWarning, located, warn
 from ...formats.xdr_frames import xdr_frames
 from ...model.system import Floats
+from ..internals.xtc_beginnings import XtcBeginnings
 from ..state.frames import blaming
+
+_ANGSTROMS_PER_NM = 10
+_FEWEST_WORTH_IT = 100  # atoms
 
 
 class UnreadableFrame(FormatError):
@@ -39,16 +45,44 @@ class Part:
         #: A LAMMPS dump has only steps, which MDAnalysis gives as times.
         self.states_times = self._has_clock and reader.format != "LAMMPSDUMP"
         self.start = float(reader.ts.time) if self._has_clock else 0.0
+        self._beginnings: XtcBeginnings | None = None
         self._dcd_steps = None
         if reader.format in ("DCD", "LAMMPS"):  # MDAnalysis gives a count of frames as their step
             with DCDFile(name) as file:
                 self._dcd_steps = file.header["istart"], file.header["nsavc"]
 
+    def decode_only(self, n_atoms: int) -> None:
+        """Allow `read` to leave the positions of all later atoms undefined, if that saves time."""
+        is_compressed = self.headers is not None and self.headers.precision > 0
+        if not is_compressed or 3 * max(n_atoms, _FEWEST_WORTH_IT) > self.reader.n_atoms:
+            return
+        expected = self.read(0).copy()
+        with suppress(OSError):
+            self._beginnings = XtcBeginnings(self.name, n_atoms)
+        found = self.read(0)
+        # They differ if the reader does more than decode, such as cutting out a subset.
+        if not np.array_equal(found.positions[:n_atoms], expected.positions[:n_atoms]):
+            self._beginnings = None
+
+    def _decoded(self, index: int) -> Any:
+        if self._beginnings is not None and self.headers is not None:
+            try:
+                found = self._beginnings.read(self.headers.offsets[index])
+            except OSError:
+                self._beginnings = None
+            else:
+                frame, box = self.reader.ts, triclinic_box(*found.box)
+                box[:3] *= _ANGSTROMS_PER_NM
+                frame.positions[: len(found.x)] = found.x * _ANGSTROMS_PER_NM
+                frame.dimensions, frame.time, frame.data["step"] = box, found.time, found.step
+                return frame
+        return self.reader[index]
+
     def read(self, index: int) -> Any:
         """Return a frame that may be changed."""
         with blaming(self.name):
             try:
-                frame = self.reader[index]
+                frame = self._decoded(index)
             except (OSError, EOFError, StopIteration):
                 cause = "it is truncated or damaged"
                 raise UnreadableFrame(located(self.name, f"frame {index}", cause)) from None

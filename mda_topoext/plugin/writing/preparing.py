@@ -22,16 +22,24 @@ from .timeline import Timeline
 def prepared_atoms(universe: Universe, groups: Groups, request: Request, frame: int) -> AtomGroup:
     """Set the Universe's Timeline up, go to `frame`, and return what `--select` finds there."""
     timeline, select, flag = universe.trajectory, request.select, request.moving_flag
-    atoms = universe.atoms if select is None else None
-    if select is not None and not groups.depends_on_positions(select):
-        atoms = groups.atoms("--select", select)
+    depends_on_positions = select is not None and groups.depends_on_positions(select)
+    center = None if request.center is None else groups.atoms("--center", request.center)
+    fit = None if request.fit is None else groups.atoms("--fit", request.fit)
+    atoms = needed = universe.atoms
+    if select is not None and not depends_on_positions:
+        # Atoms that are not written need be neither decoded nor moved.
+        atoms = needed = groups.atoms("--select", select)
+        if flag is not None:
+            needed = _whole_molecules([each for each in (atoms, center, fit) if each is not None])
+        for part in timeline.parts:
+            part.decode_only(int(needed.ix.max()) + 1)
     if flag is not None:
-        # Atoms that are not written need not be moved.
-        transformation = _making_whole(universe.atoms if atoms is None else atoms, groups, request)
+        transformation = _making_whole(needed, center, fit, request)
+        timeline.rewind()  # which is the frame that a new transformation is applied to
         with _needing_a_box(timeline, flag):
             timeline.add_transformations(transformation)
     read_prepared(timeline, frame, flag)
-    return groups.atoms("--select", str(select)) if atoms is None else atoms
+    return groups.atoms("--select", str(select)) if depends_on_positions else atoms
 
 
 def read_prepared(timeline: Timeline, number: int, moving_flag: str | None) -> Any:
@@ -39,12 +47,10 @@ def read_prepared(timeline: Timeline, number: int, moving_flag: str | None) -> A
         return timeline[number]
 
 
-def _making_whole(atoms: AtomGroup, groups: Groups, request: Request) -> MakeWhole:
-    center = None if request.center is None else groups.atoms("--center", request.center)
-    fit = None if request.fit is None else groups.atoms("--fit", request.fit)
+def _making_whole(atoms: AtomGroup, center: Any, fit: Any, request: Request) -> MakeWhole:
     try:
         return MakeWhole(
-            _whole_molecules([each for each in (atoms, center, fit) if each is not None]),
+            atoms,
             center,
             axes=request.center_axes or "xyz",
             periodic=request.periodic,
@@ -63,7 +69,7 @@ def _whole_molecules(groups: list[AtomGroup]) -> AtomGroup:
     """MakeWhole would hold another atom still if it got only a part of a molecule."""
     universe = groups[0].universe
     topology = topology_of(universe)
-    if groups[0] is universe.atoms or not hasattr(topology, "bonds"):
+    if not hasattr(topology, "bonds"):
         return universe.atoms
     labels = molecules_in(topology, BondsNow(topology).rows).labels
     return universe.atoms[np.isin(labels, labels[np.concatenate([each.ix for each in groups])])]
