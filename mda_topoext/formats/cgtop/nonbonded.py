@@ -24,7 +24,7 @@ class Nonbonded:
     density_groups : dict
         The types of each group of ``density_nonbonded``, by group name.
     density_weights : dict
-        The weights that ``density_weights`` lists, by ``(group, type)``.
+        The weights that ``density_weights`` lists, by ``(group, type)``. As in MSCG, 0 is 1.
     """
 
     threebody: list[tuple[str, str, str, float, float]] = field(default_factory=list)
@@ -87,13 +87,20 @@ class _BlockReader:
             if (group, name) in weights:
                 cause = f"{lines.shown(index)} gives this weight a second time; remove one"
                 raise lines.error(index, cause)
-            weights[group, name] = self._real(index, words[2])
+            weights[group, name] = self._weight(index, words[2])
         if list(weights) != due:
             lines.warn(
                 header.index,
                 "the weights are read by their labels, but MSCG would read them differently: it "
                 "takes one line for every type of every group, in the order of 'cgtypes'",
             )
+
+    def _weight(self, index: int, word: str) -> float:
+        if weight := self._real(index, word):
+            return weight
+        cause = "MSCG takes 1 for a density weight of 0, and so is it read here"
+        self._lines.warn(index, f"{cause}; to count a type out, remove it from its group")
+        return 1.0
 
     def _rows(self, header: Header, width: int) -> list[tuple[int, list[str]]]:
         lines = self._lines

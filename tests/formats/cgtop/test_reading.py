@@ -365,6 +365,13 @@ def test_weights_in_an_order_that_mscg_would_misread():
         assert CGTOPParser(stream(text)).read_nonbonded().density_weights["ALL", "A"] == 4.0
 
 
+@pytest.mark.parametrize("zero", ["0", "-0.0", "0e3", "1e-999"])
+def test_a_weight_of_zero_is_one_as_in_mscg(zero):
+    text = EXTRAS.replace("ALL 2 8", f"ALL 2 {zero}")
+    with pytest.warns(UserWarning, match="line 12: MSCG takes 1"):
+        assert CGTOPParser(stream(text)).read_nonbonded().density_weights["ALL", "B"] == 1
+
+
 @pytest.mark.filterwarnings("error:.*masses=")
 def test_masses():
     assert list(load(CHAINS, masses={"A": 72, "B": 0.5}).atoms.masses) == [72, 0.5, 0.5, 72] * 2
