@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...model.system import Floats, Groups, Ints
+from ...model.system import Floats, Groups, Ints, Labels
 from .cursor import Cursor
 from .symbols import read_labels
 from .versions import Layout, Since
 
-_GROUP_OPTIONS = (
+GROUP_OPTIONS = (
     "tc-grps",
     "energygrps",
     "acc-grps",
@@ -21,6 +21,7 @@ _GROUP_OPTIONS = (
     "orire-fitgrp",
     "QMMM-grps",
 )
+WALLS = ("wall0", "wall1")
 
 
 def read_closing_blocks(
@@ -61,15 +62,23 @@ def _read_cmap_grids(cursor: Cursor, layout: Layout) -> Floats:
 
 def _read_groups(cursor: Cursor, symbols: tuple[str, ...], n_atoms: int) -> dict[str, Groups]:
     cursor.block = "atom groups"
-    kinds = [cursor.integers(cursor.count("groups", 4)) for _ in _GROUP_OPTIONS]
+    kinds = [cursor.integers(cursor.count("groups", 4)) for _ in GROUP_OPTIONS]
     names = read_labels(cursor, symbols, cursor.count("group names", 4))
     used = [names.take(cursor.indices(kind, len(names), "group name")) for kind in kinds]
     groups = {}
-    for option, labels in zip(_GROUP_OPTIONS, used, strict=True):
+    for option, labels in zip(GROUP_OPTIONS, used, strict=True):
         count = cursor.count("atoms", cursor.byte_type.itemsize)
         # More is possible: a subset made by convert-tpr keeps the groups of the whole system.
         if 0 < count < n_atoms:
             raise cursor.mismatch(f"there are group numbers for {count} of {n_atoms} atoms")
-        numbers = cursor.array(cursor.byte_type, count).astype(np.uint8)
-        groups[option] = Groups(tuple(labels.strings()), numbers if count else None)
+        groups[option] = groups_of_atoms(option, labels, cursor.array(cursor.byte_type, count))
     return groups
+
+
+def groups_of_atoms(option: str, labels: Labels, stored: Ints) -> Groups:
+    """Leave out the energy groups that grompp appends for the walls. They have no atoms."""
+    names, numbers = tuple(labels.strings()), stored.astype(np.uint8)
+    for wall in reversed(WALLS) if option == "energygrps" else ():
+        if names[-1:] == (wall,) and numbers.max(initial=0) < len(names) - 1:
+            names = names[:-1]
+    return Groups(names, numbers if len(numbers) else None)

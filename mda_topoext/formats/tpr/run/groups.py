@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ..closing_blocks import WALLS
 from .fields import Fields
 from .versions import Since
 
@@ -38,7 +39,8 @@ def read_group_options(fields: Fields) -> None:
 def _count(fields: Fields, option: str) -> int:
     """Read a number that the topology has too, which shows that no field was missed so far."""
     count, expected = fields.cursor.count(option), len(fields.groups[option].names)
-    if count != expected:
+    # Each wall counts as an energy group here.
+    if not 0 <= count - expected <= (len(WALLS) if option == "energygrps" else 0):
         raise fields.cursor.mismatch(f"there are {count} {option}, but the topology has {expected}")
     return count
 

@@ -3,8 +3,10 @@
 import struct
 from pathlib import Path
 
+import MDAnalysis as mda
 import pytest
 
+from mda_topoext import index_groups
 from mda_topoext.formats.tpr import run_settings
 from mda_topoext.formats.tpr.cursor import PACKED, XDR, Cursor
 from mda_topoext.formats.tpr.run.fields import Fields
@@ -153,6 +155,16 @@ def test_options_come_back(example, name):
     for option, values in parsed(BASE + wanted):
         assert found[option] in (tuple(values), values[0] if len(values) == 1 else None), option
     assert not differences(found, dumped("a.tpr"))[0]
+
+
+@needs_gromacs
+@pytest.mark.parametrize("named", ["", "OCT", "System"])
+def test_walls_are_no_energy_groups(example, named):
+    walls = "\n".join(RUNS["walls"])
+    Path("a.mdp").write_text(f"{BASE}{walls}\nenergygrps = {named}\n")
+    gmx(example, "grompp", "-f", "a.mdp", "-c", "system.gro", "-o", "a.tpr", "-maxwarn", 99)
+    assert run_settings("a.tpr")["energygrps"] == tuple(named.split())
+    assert not {"wall0", "wall1"} & set(index_groups(mda.Universe("a.tpr")))
 
 
 def fields_of(version, codes, *values):
