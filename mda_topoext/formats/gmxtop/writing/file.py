@@ -18,6 +18,7 @@ from .atomtypes import AtomTypes
 from .exclusions import exclusion_lines, split_exclusions
 from .molecules import Edits, Molecule, arrange, problem_of
 from .nonbonded import Nonbonded
+from .settles import constraint_lines, without_settle
 from .terms import term_lines
 from .text import Notices, numbers, section
 
@@ -53,6 +54,8 @@ class _Top:
         self.force_field = force_field = selection.force_field
         self.molecules, self.block_types, self.counts = arrange(selection, edits, self.notices)
         self.nonbonded = Nonbonded(force_field)
+        copies = np.bincount(self.block_types, self.counts).astype(np.int64)
+        self.constrained = without_settle(self.molecules, copies, self.notices)
         self.types = AtomTypes(self.molecules, force_field, self.nonbonded, self.notices)
 
     def lines(self) -> Iterator[str]:
@@ -123,6 +126,8 @@ class _Top:
             elif name == "SETTLE" and (np.diff(atoms) != 1).any():
                 cause = f"in {where} the hydrogens do not follow their oxygen, as a TOP demands"
                 raise FormatError(located(self.filename, None, cause))
+            elif name == "SETTLE" and molecule in self.constrained:
+                yield from constraint_lines(atoms, self.force_field.terms(lists, name))
             else:
                 self._note_inputs_of_grompp(name, where)
                 terms = self.force_field.terms(lists, name)
