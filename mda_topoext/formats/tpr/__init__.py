@@ -2,6 +2,6 @@
 
 from .file import Tpr, read_header, read_tpr
 from .header import Header
-from .run import run_settings
+from .run.settings import run_settings
 
 __all__ = ["Header", "Tpr", "read_header", "read_tpr", "run_settings"]

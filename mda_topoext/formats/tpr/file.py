@@ -9,7 +9,7 @@ from ...errors import BinaryFormatError, DoubtWarning, FormatError, located, quo
 from ...files.reading import read_bytes, refuse_empty
 from ...files.sources import Source, is_stream, name_of
 from ...model.system import Frame, System
-from . import messages
+from . import gromacs3, messages
 from .cursor import XDR, Cursor, Mismatch
 from .header import (
     HEADER_BYTES,
@@ -22,7 +22,7 @@ from .header import (
 )
 from .state import check_frame, read_box, read_frame
 from .topology import read_topology
-from .versions import Layout, layouts
+from .versions import GROMACS_4, Layout, layouts
 
 # Above this size, a look at the header comes before the file is loaded.
 _LARGE_FILE = 2**28
@@ -150,7 +150,8 @@ def _read_body(
 ) -> tuple[Tpr, list[str]]:
     whole = header.packed and cut is None
     mismatches = []
-    for layout in layouts(header.version, header.familiar):
+    version, is_old = header.version, header.version < GROMACS_4
+    for layout in [gromacs3.layout_of(version)] if is_old else layouts(version, header.familiar):
         body.position = 0
         try:
             tpr, notices = _read_as(layout, name, header, contents, body, whole)
@@ -164,13 +165,20 @@ def _read_body(
 def _read_as(
     layout: Layout, name: str, header: Header, contents: Contents, body: Cursor, whole: bool
 ) -> tuple[Tpr, list[str]]:
-    box = read_box(body, layout, contents)
-    system, notices = read_topology(body, layout, header.n_atoms, name)
-    frame = read_frame(body, contents, system.n_atoms, box)
+    notices: list[str] = []
+    if layout.version < GROMACS_4:
+        system, frame = gromacs3.read_body(body, layout, contents, header.n_atoms, name)
+    else:
+        box = read_box(body, layout, contents)
+        system, notices = read_topology(body, layout, header.n_atoms, name)
+        frame = read_frame(body, contents, system.n_atoms, box)
     tpr = Tpr(header, system, frame, None, body if contents.run_parameters else None, whole)
     end_of_frame = body.position
     try:
-        check_frame(body, layout, contents, frame)
+        if layout.version >= GROMACS_4:
+            check_frame(body, layout, contents, frame)
+        elif contents.run_parameters:
+            gromacs3.check_start(body, layout.version)
     except Mismatch as mismatch:
         if mismatch.ran_out and header.familiar and not whole:
             notices.append(messages.CUT_IN_SETTINGS)

@@ -61,19 +61,26 @@ def read_lists(cursor: Cursor, layout: Layout, parameters: Parameters, n_atoms: 
     owner = cursor.block
     number, n_lists = 0, len(layout.functions)
     while (number := number + cursor.skip_zeros(n_lists - number)) < n_lists:  # most are empty
-        function = layout.functions[number]
-        size = cursor.count("list entries", 4)
-        cursor.block = f"{function.name} of {owner}"
-        rows = _read_rows(cursor, layout, function, size)
-        sets = rows[:, 0].copy()
-        if function.name not in _LOOSE_PARAMETER_INDEX:
-            _check_parameters(cursor, layout, parameters, sets, number)
-        rows[:, 0] = 0  # so that the atoms can be checked in one contiguous pass
-        cursor.check_range(rows, n_atoms, "atom")
-        lists[function.name] = Rows(sets, rows[:, 1:])
+        name = layout.functions[number].name
+        cursor.block = f"{name} of {owner}"
+        lists[name] = read_list(cursor, layout, parameters, number, n_atoms)
         cursor.block = owner
         number += 1
     return Lists(parameters, owner, lists)
+
+
+def read_list(
+    cursor: Cursor, layout: Layout, parameters: Parameters, number: int, n_atoms: int
+) -> Rows:
+    """Read the list of the layout's function `number`, which is not empty."""
+    function = layout.functions[number]
+    rows = _read_rows(cursor, layout, function, cursor.count("list entries", 4))
+    sets = rows[:, 0].copy()
+    if function.name not in _LOOSE_PARAMETER_INDEX:
+        _check_parameters(cursor, layout, parameters, sets, number)
+    rows[:, 0] = 0  # so that the atoms can be checked in one contiguous pass
+    cursor.check_range(rows, n_atoms, "atom")
+    return Rows(sets, rows[:, 1:])
 
 
 def _read_rows(cursor: Cursor, layout: Layout, function: Function, size: int) -> Ints:

@@ -10,9 +10,10 @@ from .versions import NEWEST_GENERATION, NEWEST_VERSION, OLDEST_VERSION
 REPLACE = "Copy the file again, or make it anew with gmx grompp"
 CUT_IN_SETTINGS = f"the file is truncated in its run parameters; its topology is whole. {REPLACE}"
 _WAY_OUT = (
-    "To do without this file, have the GROMACS that made it write a GRO file "
-    "(gmx editconf -f run.tpr -o system.gro), and open that with a bonds file: "
-    'Universe("system.gro", topology_format="BONDS", bonds="system.bnd")'
+    "To do without this file, open a GRO file of the system (gmx editconf -f run.tpr -o system.gro "
+    "makes one) with the run's text topology: "
+    'Universe("system.gro", "md.xtc", topology_format="BONDS", bonds="topol.top"). '
+    'A bonds file serves too, and with neither at hand there is bonds="guess"'
 )
 _DUMP = "The GROMACS that made the file shows them all: gmx dump -s run.tpr"
 # A function that GROMACS does not have cannot show in these blocks, and may in any other.
@@ -21,7 +22,7 @@ _WITHOUT_FUNCTIONS = ("header", "body", "box", "thermostats", "symbol table", "c
 
 def unsupported(name: str, header: Header) -> str:
     reason = (
-        f"is older than version {OLDEST_VERSION} (GROMACS 4.0), the first that can be read"
+        f"is older than version {OLDEST_VERSION} (GROMACS 3.3 beta), the first that can be read"
         if header.version < OLDEST_VERSION
         else f"is newer than generation {NEWEST_GENERATION}, the last that this release of "
         "mda-topoext can read; a later release may"

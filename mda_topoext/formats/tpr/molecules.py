@@ -11,7 +11,7 @@ from ...model.system import Floats, Ints, Labels, MoleculeType
 from .cursor import Cursor
 from .force_field import PARTICLES, MoleculeParameters
 from .lists import read_lists
-from .parameters import Parameters
+from .parameters import Parameters, Records
 from .symbols import read_labels, read_name
 from .versions import Layout, Since
 
@@ -25,14 +25,12 @@ def read_molecule_type(
     name = read_name(cursor, symbols)
     owner = f"molecule type {name}"
     cursor.block = f"atoms of {owner}"
-    record = _atom_record(cursor)
+    record = np.dtype(atom_fields(cursor))
     n_atoms = cursor.count("atoms", record.itemsize)
     n_residues = cursor.count("residues", 4)
     atoms = cursor.array(record, n_atoms)
-    masses, charges = _single(cursor, atoms["m"], "mass"), _single(cursor, atoms["q"], "charge")
     cursor.indices(atoms["type"], parameters.n_atom_types, "atom type")
-    cursor.indices(atoms["ptype"], len(PARTICLES), "particle kind")
-    resindices = cursor.indices(atoms["residue"], n_residues, "residue")
+    masses, charges, resindices = check_atoms(cursor, atoms, n_residues)
     names, types, types_b = (read_labels(cursor, symbols, n_atoms) for _ in range(3))
 
     cursor.block = f"residues of {owner}"
@@ -68,8 +66,15 @@ def _copy(records: NDArray[Any]) -> NDArray[Any]:
     return records.view(np.uint8).copy().view(records.dtype)
 
 
-def _atom_record(cursor: Cursor) -> np.dtype[Any]:
-    return np.dtype(
+def check_atoms(cursor: Cursor, atoms: Records, n_residues: int) -> tuple[Floats, Floats, Ints]:
+    """Return the masses, the charges and the residues of atoms that were just read."""
+    masses, charges = _single(cursor, atoms["m"], "mass"), _single(cursor, atoms["q"], "charge")
+    cursor.indices(atoms["ptype"], len(PARTICLES), "particle kind")
+    return masses, charges, cursor.indices(atoms["residue"], n_residues, "residue")
+
+
+def atom_fields(cursor: Cursor) -> list[tuple[str, np.dtype[Any]]]:
+    return (
         [(name, cursor.real_type) for name in ("m", "q", "mB", "qB")]
         + [(name, cursor.short_type) for name in ("type", "typeB")]
         + [(name, cursor.int_type) for name in ("ptype", "residue", "atomic_number")]

@@ -107,6 +107,11 @@ class Parameters:
     def sets_of(self, name: str) -> Ints:
         return np.flatnonzero(self.belong_to(name, np.arange(len(self.functions))))
 
+    def bytes_of(self, sets: Ints, size: int) -> NDArray[np.uint8]:
+        """Return a row for each of some sets that all have this size."""
+        firsts = starts(self.sizes[self.functions])[sets]
+        return self.data[np.add.outer(firsts, np.arange(size))]
+
     def decode(self, name: str, sets: Ints, place: str) -> Records:
         """Return these sets of a function, with the fields that it has in the newest version."""
         function = BY_NAME[name]
@@ -119,9 +124,8 @@ class Parameters:
             raise self.damaged(place, cause)
         distinct, inverse = np.unique(sets, return_inverse=True)
         stored_type = record_type(fields, self.real)
-        firsts = starts(self.sizes[self.functions])[distinct]
-        stored = self.data[np.add.outer(firsts, np.arange(stored_type.itemsize))]
-        records = _updated(stored.view(stored_type)[:, 0], function, self.real)
+        stored = self.bytes_of(distinct, stored_type.itemsize).view(stored_type)
+        records = _updated(stored[:, 0], function, self.real)
         self._check(name, records, distinct, place)
         return records[inverse]
 
@@ -146,9 +150,8 @@ def _updated(stored: Records, function: Function, real: np.dtype[Any]) -> Record
     return records
 
 
-def read_parameters(cursor: Cursor, layout: Layout, filename: str) -> Parameters:
-    cursor.block = "force-field parameters"
-    n_atom_types = cursor.count("atom types")
+def read_functions(cursor: Cursor, layout: Layout) -> tuple[Ints, Ints]:
+    """Return the function of each parameter set, and the bytes of a set of each function."""
     stored = cursor.integers(cursor.count("parameter sets", 4))
     functions = cursor.indices(stored, len(layout.functions), "function")
     counts = np.bincount(functions, minlength=len(layout.functions))
@@ -158,12 +161,19 @@ def read_parameters(cursor: Cursor, layout: Layout, filename: str) -> Parameters
         if (fields := stored_fields(function, layout.version)) is None:
             raise cursor.mismatch(f"there are parameters for {function.name}, which has none")
         sizes[number] = record_type(fields, cursor.real_type).itemsize
+    return functions, sizes
+
+
+def read_parameters(cursor: Cursor, layout: Layout, filename: str) -> Parameters:
+    cursor.block = "force-field parameters"
+    n_atom_types = cursor.count("atom types")
+    functions, sizes = read_functions(cursor, layout)
     power = 12.0
     if layout.version >= Since.REPULSION_POWER:  # a double in either precision
         double = np.dtype(np.float64).newbyteorder(cursor.real_type.byteorder)
         power = float(cursor.array(double, 1)[0])
     fudge_qq = cursor.array(cursor.real_type, 1)[0]
-    data = cursor.array(np.dtype(np.uint8), int(counts @ sizes)).copy()
+    data = cursor.array(np.dtype(np.uint8), int(sizes[functions].sum())).copy()
     return Parameters(
         filename, layout, n_atom_types, functions, sizes, data, cursor.real_type, power, fudge_qq
     )

@@ -7,7 +7,9 @@ from enum import IntEnum
 
 from ..interactions import FUNCTIONS, Function
 
-OLDEST_VERSION = 58
+OLDEST_VERSION = 33
+#: The versions before this one are in the subpackage `gromacs3`.
+GROMACS_4 = 58
 NEWEST_VERSION = 139
 NEWEST_GENERATION = 29
 #: From this generation on, the header gives the body's size and the body is not padded.

@@ -61,7 +61,7 @@ def start_of_settings(data):
         ("no_bytes.tpr", ["empty"]),
         ("cut_short.tpr", ["truncated", "byte 104"]),
         ("text.tpr", ["not a TPR file", "Topology zoo"]),
-        ("newer.tpr", ["version 150", "generation 31", "GRO file", "bonds file"]),
+        ("newer.tpr", ["version 150", "generation 31", "topol.top", "bonds file", "guess"]),
     ],
 )
 def test_bad_files(name, texts):

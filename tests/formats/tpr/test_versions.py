@@ -219,7 +219,7 @@ def test_header(name, expected):
 
 def test_refused_versions_keep_their_numbers_whatever_follows():
     start = bytes(sample(139))[:28]
-    for version, generation in ((57, 16), (200, 30)):
+    for version, generation in ((32, 5), (200, 30)):
         data = start + np.array([version, generation, -5, -5], ">i4").tobytes()
         assert read_header(io.BytesIO(data)).n_atoms is None
         with pytest.raises(FormatError, match=f"version {version}, generation {generation}.*bonds"):

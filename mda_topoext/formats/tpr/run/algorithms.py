@@ -11,6 +11,10 @@ _DEFORM_ELEMENTS = (0, 4, 8, 3, 6, 7)
 
 def read_nmr_restraints(fields: Fields) -> None:
     fields.choose("disre")
+    read_restraint_constants(fields)
+
+
+def read_restraint_constants(fields: Fields) -> None:
     fields.skip("ib")  # weighting and mixing
     fields.keep("r", "disre-fc", "disre-tau")
     fields.keep("i", "nstdisreout")

@@ -23,7 +23,7 @@ def read_thermostat(fields: Fields) -> None:
         fields.keep("i", "nsttcouple")
 
 
-def read_barostat(fields: Fields) -> None:
+def read_pressure(fields: Fields) -> None:
     fields.choose("pcoupl")
     fields.values["pcoupltype"] = kind = fields.spelling("pcoupltype")
     if fields.has(Since.COUPLING_INTERVALS):
@@ -32,6 +32,10 @@ def read_barostat(fields: Fields) -> None:
     for name in ("ref-p", "compressibility"):
         tensor = fields.numbers("r", 9, name)
         fields.values[name] = tuple(tensor[element] for element in _ELEMENTS[kind])
+
+
+def read_barostat(fields: Fields) -> None:
+    read_pressure(fields)
     fields.choose("refcoord-scaling")
     several = fields.has(Since.SEVERAL_RESTRAINT_CENTRES)
     n_centres = fields.cursor.count("centres of position restraints") if several else 1

@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from ....model.system import Groups
 from ..cursor import Cursor
 from .spellings import SPELLINGS
-from .versions import Since
 
 Value = int | float | str | tuple[int, ...] | tuple[float, ...] | tuple[str, ...]
 
@@ -30,7 +29,7 @@ class Fields:
         for code, name in {"i": "i4", "l": "i8", "f": "f4", "d": "f8"}.items():
             self.types[code] = np.dtype(cursor.int_type.byteorder + name)
 
-    def has(self, change: Since, until: Since | None = None) -> bool:
+    def has(self, change: int, until: int | None = None) -> bool:
         return self.version >= change and (until is None or self.version < until)
 
     def skip(self, codes: str, times: int = 1) -> None:

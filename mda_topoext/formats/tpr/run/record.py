@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from . import algorithms, coupling, groups, integration, methods, modules, nonbonded, pulling
 from .fields import Fields, Value
 from .free_energy import read_free_energy
 
-_BLOCKS = (
+#: Each block's name and reader, in the order of the file.
+Blocks = tuple[tuple[str, Callable[[Fields], None]], ...]
+
+_BLOCKS: Blocks = (
     ("boundary", integration.read_boundary),
     ("integrator", integration.read_integrator),
     ("intervals", integration.read_intervals),
@@ -40,10 +45,10 @@ _IMPLIED: dict[str, Value] = {
 }
 
 
-def read_record(fields: Fields) -> None:
+def read_record(fields: Fields, blocks: Blocks = _BLOCKS) -> None:
     """Read all run parameters. They must end with the file, or some were taken for others."""
     cursor = fields.cursor
-    for block, read in _BLOCKS:
+    for block, read in blocks:
         cursor.block = f"run parameters: {block}"
         read(fields)
     if left := cursor.remaining:

@@ -7,9 +7,11 @@ from typing import Any
 
 from ....errors import BinaryFormatError, LossWarning, located, warn
 from ....files.sources import Source, name_of
+from .. import gromacs3
 from ..cursor import Mismatch
 from ..file import Tpr, load_tpr
 from ..messages import explain_settings, only_certain_settings
+from ..versions import GROMACS_4
 from .fields import Fields
 from .groups import keep_group_names
 from .integration import read_boundary
@@ -79,7 +81,9 @@ def settings_in(tpr: Tpr, name: str) -> RunSettings:
     fields = Fields(cursor, header.version, tpr.system.groups)
     is_known = header.familiar and header.version <= NEWEST_VERSION
     try:
-        if is_known:
+        if header.version < GROMACS_4:
+            read_record(fields, gromacs3.BLOCKS)
+        elif is_known:
             read_record(fields)
         elif not tpr.frame_problem:  # else it is not certain where they start
             read_boundary(fields)
