@@ -6,6 +6,9 @@ Importing the package registers its formats with MDAnalysis. Only the names here
 from .errors import DoubtWarning, FormatError, LossWarning, TopologyWarning
 from .formats.gmxtop import ITP
 from .formats.tpr import run_settings
+from .plugin.add_bonds import add_bonds_file
+from .plugin.bond_guess import guess_bonds
+from .plugin.check import check_bonds
 from .plugin.elements import guess_elements
 from .plugin.formats import gmxtop_writer as _gmxtop_writer  # noqa: F401  (registers the writer)
 from .plugin.formats import psf as _psf  # noqa: F401  (registers the writer)
@@ -16,7 +19,6 @@ from .plugin.formats.tpr import TPRParser, TPRReader
 from .plugin.index_groups import index_groups
 from .plugin.internals.registry import ask_hints_first as _ask_hints_first
 from .plugin.make_whole import MakeWhole
-from .plugin.opening.bond_sources import add_bonds_file
 from .plugin.parameters import parameters
 
 _ask_hints_first("TPR", "CGTOP", "GMXTOP")
@@ -36,6 +38,8 @@ __all__ = [
     "TPRReader",
     "TopologyWarning",
     "add_bonds_file",
+    "check_bonds",
+    "guess_bonds",
     "guess_elements",
     "index_groups",
     "parameters",

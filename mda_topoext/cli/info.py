@@ -7,19 +7,8 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-from MDAnalysis.topology.MinimalParser import MinimalParser
-
-from ..errors import FormatError, LossWarning, printable, warn
-from ..files.sources import split_extension
-from ..formats.bonds import read_bonds
-from ..formats.tpr import read_header, run_settings
-from ..model.system import TERM_WIDTHS, MoleculeType, System
-from ..model.tiling import TiledRows
-from ..plugin.formats.bonds import BONDSParser, is_bonds_file
-from ..plugin.opening.any_file import open_universe, parser_for
-from ..plugin.opening.bond_sources import is_plain_bonds_file
-from ..plugin.opening.system_parser import SystemParser, read_system
+from ..errors import printable
+from ..plugin.opening.summary import summarize_file
 from .arguments import FINE, add_command, add_reading_options, reading_options
 from .output import show
 
@@ -59,94 +48,17 @@ def register(commands: Any) -> None:
 
 
 def info(arguments: argparse.Namespace) -> int:
-    path, options = arguments.file, reading_options(arguments)
-    parser = parser_for(path, options.get("topology_format"))
-    name = parser.format if isinstance(parser.format, str) else parser.format[0]
-    if parser is MinimalParser:  # a trajectory
-        name = split_extension(path)[1][1:].upper()
-    report: dict[str, Any] = {"file": path, "format": name}
     lines_of = _json_lines if arguments.json else _text_lines
-    if name == "TPR":
-        report |= _tpr_header(path)
+    report: dict[str, Any] = {}
     try:
-        if issubclass(parser, SystemParser):
-            system = read_system(parser(path), **options)
-            report |= _system_summary(system)
-            if "bonds" in options:
-                report["totals"]["bonds"] = _count_given_bonds(path, system, options)
-        elif parser is BONDSParser and is_bonds_file(path, None) and "bonds" not in options:
-            bonds, n_atoms = read_bonds(path, options.get("n_atoms"))
-            report["totals"] = {"atoms": n_atoms, "bonds": TiledRows(bonds).count_distinct()}
-        else:
-            report["totals"] = _universe_totals(path, options)
+        for part in summarize_file(arguments.file, reading_options(arguments)):
+            report |= part
     except ValueError:
-        if name == "TPR":  # the header says which GROMACS can read what we cannot
+        if "tpx_version" in report:  # the header says which GROMACS can read what we cannot
             show(*lines_of(report))
         raise
-    if name == "TPR":
-        try:
-            report["run_settings"] = dict(run_settings(path))
-        except FormatError as error:
-            warn(LossWarning, str(error))
     show(*lines_of(report))
     return FINE
-
-
-def _tpr_header(path: str) -> dict[str, Any]:
-    header = read_header(path)
-    return {
-        "gromacs_version": header.gromacs_version,
-        "tpx_version": header.version,
-        "tpx_generation": header.generation,
-        "precision": "double" if header.precision == 8 else "single",
-    }
-
-
-def _charge(kind: MoleculeType) -> float | None:
-    return None if kind.charges is None else float(kind.charges.sum(dtype=np.float64))
-
-
-def _rounded(charge: float | None) -> float | None:
-    """Drop the noise of single precision, and the sign of zero."""
-    return None if charge is None else round(charge, 4) + 0.0
-
-
-def _system_summary(system: System) -> dict[str, Any]:
-    kinds = system.molecule_types
-    used = [(kind, count) for kind, count in zip(kinds, system.copies(), strict=True) if count]
-    charges = [_rounded(_charge(kind)) for kind, _ in used]
-    totals: dict[str, Any] = {
-        "molecules": sum(system.copies()),
-        "residues": system.total(kind.n_residues for kind in kinds),
-        "atoms": system.n_atoms,
-    }
-    for name in TERM_WIDTHS:
-        totals[name] = TiledRows.of(system, name).count_distinct()
-    rows = [
-        {"name": kind.name, "count": count, "atoms": kind.n_atoms, "charge": charge}
-        for (kind, count), charge in zip(used, charges, strict=True)
-    ]
-    totals["charge"] = None
-    if None not in charges:
-        counts = [count for _, count in used]
-        totals["charge"] = _rounded(float(np.dot(counts, np.array(charges, dtype=float))))
-    return {"molecule_types": rows, "totals": totals}
-
-
-def _count_given_bonds(path: str, system: System, options: dict[str, Any]) -> int:
-    if is_plain_bonds_file(options["bonds"]) and "subset" not in options:
-        return TiledRows(read_bonds(options["bonds"], system.n_atoms)[0]).count_distinct()
-    return _universe_totals(path, options)["bonds"]
-
-
-def _universe_totals(path: str, options: dict[str, Any]) -> dict[str, Any]:
-    """Count a format that does not list molecule types, and so has to be read in full."""
-    universe = open_universe(path, None, options | {"guess_elements": False}, needs_bonds=False)
-    totals = {"residues": len(universe.residues), "atoms": len(universe.atoms)}
-    for name in TERM_WIDTHS:
-        if (terms := getattr(universe.atoms, name, None)) is not None:
-            totals[name] = len(terms)
-    return totals
 
 
 def _json_lines(report: dict[str, Any]) -> Iterator[str]:

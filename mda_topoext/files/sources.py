@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from typing import IO, Any
+from typing import IO, Any, TypeGuard
 
 Source = str | os.PathLike[str] | IO[Any]
 
@@ -11,6 +11,10 @@ Source = str | os.PathLike[str] | IO[Any]
 def is_stream(source: object) -> bool:
     """Tell streams from paths. MDAnalysis's NamedStream is both, and counts as a stream."""
     return hasattr(source, "read") or hasattr(source, "write")
+
+
+def is_source(thing: object) -> TypeGuard[Source]:
+    return isinstance(thing, str | os.PathLike) or is_stream(thing)
 
 
 def name_of(source: Source) -> str:

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 
-from ..errors import FormatError, located, quoted
+from ..errors import FormatError, located, printable, quoted
 from ..files.limits import MAX_ATOMS, size_problem
 from ..files.reading import refuse_empty
 from ..files.sources import Source, name_of
@@ -25,6 +26,11 @@ _DIGITS_TO_ZERO = bytes.maketrans(b"123456789", b"0" * 9)  # quicker to search t
 _LINE_START = -1
 _FROM_ONE = "atom numbering starts at 1"
 _HEADER = b"# Each line: an atom, then the atoms bonded to it. Atoms count from 1, by position.\n"
+
+
+def starts_like_bonds(text: str) -> bool:
+    """Tell whether the start of a text file holds nothing but whole numbers and comments."""
+    return bool(text) and not _NOT_ALLOWED.search(_PLUS_SIGN.sub("", _COMMENT.sub("", text)))
 
 
 def read_bonds(source: Source, n_atoms: int | None = None) -> tuple[Ints, int]:
@@ -105,7 +111,7 @@ def _number_fault(number: int, n_atoms: int | None) -> str:
     return f"atom {number} is bonded to itself; remove the repeated number"
 
 
-def write_bonds(target: Source, bonds: Ints, n_atoms: int) -> None:
+def write_bonds(target: Source, bonds: Ints, n_atoms: int, remarks: Iterable[str] = ()) -> None:
     """Write distinct, sorted pairs of indices from 0, with one line for each first atom."""
     leads_line = changes(bonds[:, 0])
     ends_line = np.roll(leads_line, -1)
@@ -115,7 +121,8 @@ def write_bonds(target: Source, bonds: Ints, n_atoms: int) -> None:
     body = _decimal(bonds[is_written] + 1, separators[is_written])
     # The highest number tells a reader how many atoms there are.
     last_atom = b"" if bonds.max(initial=-1) == n_atoms - 1 else b"%d\n" % n_atoms
-    write_bytes(target, [_HEADER, body, last_atom])
+    comments = "".join(f"# {printable(remark)}\n" for remark in remarks)
+    write_bytes(target, [_HEADER, comments.encode(), body, last_atom])
 
 
 def _decimal(numbers: Ints, separators: Ints) -> bytes:

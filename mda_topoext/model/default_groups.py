@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import string
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -47,14 +48,18 @@ _PARTS_OF_PROTEIN: dict[str, Callable[[str], bool]] = {
 }
 
 
-def default_groups(names: Labels, resnames: Labels) -> dict[str, tuple[Mask, ...]]:
+#: Makes a mask when it is needed: a system may have thousands of residue names, each with a group.
+Marker = Callable[[], Mask]
+
+
+def default_groups(names: Labels, resnames: Labels) -> dict[str, tuple[Marker, ...]]:
     """Return the groups in GROMACS's order, from each atom's name and its residue's.
 
     A group lists the atoms of its first mask, then those of the next.
     """
-    groups: dict[str, tuple[Mask, ...]] = {}
+    groups: dict[str, tuple[Marker, ...]] = {}
     for name, mask in _groups(names, resnames):
-        groups.setdefault(name, (mask,))
+        groups.setdefault(name, (mask if callable(mask) else mask.copy,))
     # A residue named ION, as in Martini, counts here, since GROMACS ignores the case of groups.
     by_folded_name = {name.lower(): masks for name, masks in groups.items()}
     if "water" in by_folded_name and "ion" in by_folded_name:
@@ -62,7 +67,7 @@ def default_groups(names: Labels, resnames: Labels) -> dict[str, tuple[Mask, ...
     return groups
 
 
-def _groups(names: Labels, resnames: Labels) -> Iterator[tuple[str, Mask]]:
+def _groups(names: Labels, resnames: Labels) -> Iterator[tuple[str, Mask | Marker]]:
     codes, firsts = np.unique(resnames.codes, return_index=True)
     present = dict.fromkeys(resnames.words[code] for code in codes[np.argsort(firsts)])
     kinds = Labels(resnames.codes, tuple(_KIND_OF.get(word, "Other") for word in resnames.words))
@@ -81,7 +86,7 @@ def _groups(names: Labels, resnames: Labels) -> Iterator[tuple[str, Mask]]:
             yield kind, members
             for word in present:
                 if _KIND_OF.get(word, "Ion") == "Ion":
-                    yield word, resnames.where(word.__eq__)
+                    yield word, partial(resnames.where, word.__eq__)
         if kind in ("Protein", "Water") and not members.all():
             yield f"non-{kind}", ~members
 

@@ -36,7 +36,7 @@ def elastic_bonds(molecule: MoleculeType) -> Mask:
     is_protein, is_backbone = _protein_beads(molecule)
     if not is_protein.any():
         return np.zeros(len(bonds), dtype=bool)
-    springs, is_chemical = _springs(molecule.terms), _chemical(molecule.terms)
+    springs, is_chemical = _springs(molecule.terms), molecule.terms.is_chemical()
     along_backbone = is_backbone[bonds].all(axis=1)
     elastic = np.zeros(len(bonds), dtype=bool)
     places = (np.cumsum(is_backbone) - 1)[bonds[along_backbone]]
@@ -69,10 +69,6 @@ def elastic_bonds_between(system: System) -> Mask:
 
 def _springs(terms: Terms) -> Floats:
     return terms.springs() if terms.springs else np.full((len(terms.bonds), 2), np.nan)
-
-
-def _chemical(terms: Terms) -> Mask:
-    return np.ones(len(terms.bonds), dtype=bool) if terms.chemical is None else terms.chemical
 
 
 def _protein_beads(molecule: MoleculeType) -> tuple[Mask, Mask]:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from .default_groups import default_groups
-from .subset import Picks, indices_of, places_among
+from .default_groups import Marker, default_groups
+from .subset import Picks, indices_of
 from .system import Groups, Ints, Labels, Mask, System
 
 WRITTEN = "compressed-x-grps"
@@ -26,10 +26,18 @@ class ListedGroup:
     def indices(self) -> Ints:
         return self.listed
 
-    def within(self, atoms: Picks) -> Ints:
-        """Return the places, among `atoms`, of those in this group."""
-        places = places_among(atoms.indices, self.listed)
-        return places[places >= 0]
+
+@dataclass(frozen=True, eq=False)
+class MarkedGroup:
+    """The atoms of one mask, then those of the next."""
+
+    markers: Sequence[Marker]
+
+    def __len__(self) -> int:
+        return len(self.indices())
+
+    def indices(self) -> Ints:
+        return np.concatenate([np.flatnonzero(mark()) for mark in self.markers])
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,44 +62,50 @@ class TypeGroup:
     """A group that has the same atoms of every molecule of a type."""
 
     system: System
-    #: One after the other; each has a mask per molecule type.
-    parts: list[list[Mask]]
+    #: They mark the atoms of the `used` types, which follow one another.
+    markers: Sequence[Marker]
+    used: Ints
+    #: For each of those atoms, how often the system has it.
+    copies: Ints
+
+    def _parts(self) -> Iterator[list[Mask]]:
+        """Yield a mask per molecule type for each marker."""
+        kinds = self.system.molecule_types
+        ends = np.cumsum([kinds[i].n_atoms for i in self.used])
+        for mark in self.markers:
+            masks = dict(zip(self.used.tolist(), np.split(mark(), ends[:-1]), strict=True))
+            yield [masks.get(i, np.zeros(kind.n_atoms, bool)) for i, kind in enumerate(kinds)]
 
     def __len__(self) -> int:
-        return sum(self.system.total(int(mask.sum()) for mask in part) for part in self.parts)
+        return sum(int(self.copies[mark()].sum()) for mark in self.markers)
 
     def indices(self) -> Ints:
-        return np.concatenate([indices_of(self.system, part) for part in self.parts])
+        return np.concatenate([indices_of(self.system, part) for part in self._parts()])
 
     def within(self, atoms: Picks) -> Ints:
-        return np.concatenate([np.flatnonzero(atoms.column(part, bool)) for part in self.parts])
+        return np.concatenate([np.flatnonzero(atoms.column(part, bool)) for part in self._parts()])
 
 
-Group = ListedGroup | RunGroup | TypeGroup
+SystemGroup = RunGroup | TypeGroup
+Group = ListedGroup | MarkedGroup | SystemGroup
 
 
-def offered_groups(system: System) -> dict[str, Group]:
+def offered_groups(system: System) -> dict[str, SystemGroup]:
     """Return the groups that ``gmx make_ndx`` offers for the system."""
     kinds = system.molecule_types
-    used = dict.fromkeys(system.block_types[system.block_counts > 0].tolist())
+    used = np.array(list(dict.fromkeys(system.block_types[system.block_counts > 0].tolist())))
     names = Labels.join(kinds[i].names for i in used)
     resnames = Labels.join(kinds[i].resnames.take(kinds[i].resindices) for i in used)
-    ends = np.cumsum([kinds[i].n_atoms for i in used])
-    unused = [np.zeros(kind.n_atoms, dtype=bool) for kind in kinds]
-
-    def per_type(mask: Mask) -> list[Mask]:
-        masks = dict(zip(used, np.split(mask, ends[:-1]), strict=True))
-        return [masks.get(i, none) for i, none in enumerate(unused)]
-
+    copies = np.repeat(np.array(system.copies())[used], [kinds[i].n_atoms for i in used])
     return {
-        name: TypeGroup(system, list(map(per_type, masks)))
-        for name, masks in default_groups(names, resnames).items()
+        name: TypeGroup(system, markers, used, copies)
+        for name, markers in default_groups(names, resnames).items()
     }
 
 
-def run_groups(system: System) -> dict[str, Group]:
+def run_groups(system: System) -> dict[str, SystemGroup]:
     """Return the groups that the run's settings name."""
-    found: dict[str, Group] = {}
+    found: dict[str, SystemGroup] = {}
     # The written groups are stored as one, under the first's name, so any other use knows better.
     for option in sorted(system.groups, key=WRITTEN.__eq__):
         for name, group in _members(system.groups[option], system.n_atoms).items():
@@ -108,11 +122,11 @@ def written_group(system: System) -> Group | None:
     return next(iter(_members(groups, system.n_atoms).values()), None)
 
 
-def _members(groups: Groups, n_atoms: int) -> Mapping[str, Group]:
+def _members(groups: Groups, n_atoms: int) -> Mapping[str, SystemGroup]:
     numbers = np.broadcast_to(np.uint8(0), n_atoms) if groups.numbers is None else groups.numbers
     if len(numbers) != n_atoms:  # gmx convert-tpr leaves those of the system that it cut from
         return {}
-    found: dict[str, Group] = {}
+    found: dict[str, SystemGroup] = {}
     for number, name in enumerate(groups.names):
         found.setdefault(name, RunGroup(numbers, number))
     return found

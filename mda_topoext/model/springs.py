@@ -34,7 +34,7 @@ def _look_up(pairs: Ints, tables: list[Terms], offsets: Ints) -> Floats:
     spring_parts = [np.full((1, 2), np.nan)]
     for terms, offset in zip(tables, offsets, strict=True):
         if terms.springs and len(terms.bonds):
-            chemical = slice(None) if terms.chemical is None else terms.chemical
+            chemical = terms.is_chemical()
             key_parts.append(pair_keys(terms.bonds[chemical] + offset))
             spring_parts.append(terms.springs()[chemical])
     keys, springs = np.concatenate(key_parts), np.concatenate(spring_parts)

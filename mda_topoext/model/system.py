@@ -92,6 +92,9 @@ class Terms:
     #: infinite for a constraint. Either is NaN where the file does not tell. It can be pickled.
     springs: Callable[[], Floats] | None = None
 
+    def is_chemical(self) -> Mask:
+        return np.ones(len(self.bonds), dtype=bool) if self.chemical is None else self.chemical
+
     @property
     def n_indices(self) -> int:
         return sum(getattr(self, kind).size for kind in TERM_WIDTHS)

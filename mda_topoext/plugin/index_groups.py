@@ -4,16 +4,25 @@ from __future__ import annotations
 
 import numpy as np
 from MDAnalysis import AtomGroup, Universe
+from MDAnalysis.core.topology import Topology
 
 from ..errors import DoubtWarning, located, warn
 from ..files.sources import Source, name_of
 from ..formats.ndx import read_index
 from ..model.default_groups import default_groups
-from ..model.named_groups import Group, ListedGroup, offered_groups, run_groups
-from ..model.subset import pick_atoms
+from ..model.named_groups import (
+    Group,
+    ListedGroup,
+    MarkedGroup,
+    SystemGroup,
+    offered_groups,
+    run_groups,
+)
+from ..model.subset import pick_atoms, places_among
 from ..model.system import Ints, System
-from .internals.string_attributes import labels_of
-from .state.origin import origin_of
+from .internals.string_attributes import labels_in
+from .internals.universe_state import topology_of
+from .state.origin import knowledge_in
 
 
 def index_groups(universe: Universe, path: Source | None = None) -> dict[str, AtomGroup]:
@@ -42,18 +51,22 @@ def index_groups(universe: Universe, path: Source | None = None) -> dict[str, At
     """
     if not isinstance(universe, Universe):
         raise TypeError(f"index_groups needs a Universe, not {type(universe).__name__}")
-    origin = origin_of(universe)
-    if origin is not None and origin.indices is not None:
-        atoms = pick_atoms(origin.system, origin.indices)
-        groups = own_groups(origin.system) if path is None else file_groups(origin.system, path)
-        found = {name: group.within(atoms) for name, group in groups.items()}
-        if path is not None:
-            _warn_if_numbered_for_subset(groups, origin.indices, path)
-    elif path is not None:
-        found = read_index(path, len(universe.atoms))
+    topology = topology_of(universe)
+    known = knowledge_in(topology)
+    if path is not None:
+        groups = file_groups(known.part.n_whole if known.part else topology.n_atoms, path)
+        found = {name: group.indices() for name, group in groups.items()}
+        if known.part:
+            _warn_if_numbered_for_subset(groups, known.part.indices, path)
+            places = {name: places_among(known.part.indices, each) for name, each in found.items()}
+            found = {name: each[each >= 0] for name, each in places.items()}
+    elif known.origin and known.origin.indices is not None:
+        atoms = pick_atoms(known.origin.system, known.origin.indices)
+        found = {name: each.within(atoms) for name, each in own_groups(known.origin.system).items()}
     else:
-        found = _by_present_names(universe)
-        for name, group in (run_groups(origin.system) if origin else {}).items():
+        _ = universe.atoms[:0].resnames, universe.atoms[:0].names  # or MDAnalysis's own error
+        found = {name: group.indices() for name, group in groups_by_names(topology).items()}
+        for name, group in (run_groups(known.origin.system) if known.origin else {}).items():
             if name not in found:
                 found[name] = group.indices()
     return {name: universe.atoms[indices] for name, indices in found.items()}
@@ -70,17 +83,20 @@ def _warn_if_numbered_for_subset(groups: dict[str, Group], subset: Ints, path: S
         warn(DoubtWarning, located(name_of(path), None, cause))
 
 
-def file_groups(system: System, path: Source) -> dict[str, Group]:
-    return {name: ListedGroup(each) for name, each in read_index(path, system.n_atoms).items()}
+def file_groups(n_atoms: int, path: Source) -> dict[str, Group]:
+    return {name: ListedGroup(each) for name, each in read_index(path, n_atoms).items()}
 
 
-def own_groups(system: System) -> dict[str, Group]:
+def own_groups(system: System) -> dict[str, SystemGroup]:
     """Return the groups that need no index file."""
     groups = offered_groups(system)
     return groups | {name: each for name, each in run_groups(system).items() if name not in groups}
 
 
-def _by_present_names(universe: Universe) -> dict[str, Ints]:
-    resnames = labels_of(universe, "resnames").take(universe.atoms.resindices)
-    groups = default_groups(labels_of(universe, "names"), resnames)
-    return {name: np.concatenate(list(map(np.flatnonzero, each))) for name, each in groups.items()}
+def groups_by_names(topology: Topology) -> dict[str, Group]:
+    """Return the groups that GROMACS offers for the names that a Topology has now, if any."""
+    if not (hasattr(topology, "names") and hasattr(topology, "resnames")):
+        return {}
+    resnames = labels_in(topology.resnames).take(topology.tt.atoms2residues(slice(None)))
+    groups = default_groups(labels_in(topology.names), resnames)
+    return {name: MarkedGroup(marks) for name, marks in groups.items()}

@@ -62,7 +62,8 @@ def test_nothing_to_measure_is_not_called_a_fit(cli):
     assert status == 2
     assert "zeros.gro: every bond has length 0" in err
     Path("none.bnd").write_text("# none\n")
-    assert cli("check", "system.gro", "--bonds", "none.bnd")[1].endswith("no bond to check.\n")
+    last_line = cli("check", "system.gro", "--bonds", "none.bnd")[1].splitlines()[-1]
+    assert last_line.startswith("There is no bond to check. But 170 molecules")
 
 
 def test_off_by_one_fails(cli):

@@ -58,7 +58,7 @@ def test_the_advice_for_a_trajectory_of_fewer_atoms_works(cli):
 
 
 def test_the_manual_names_every_flag(cli):
-    manual = Path(ROOT, "docs", "cli.rst").read_text()
+    manual = "".join(page.read_text() for page in Path(ROOT, "docs").glob("*.rst"))
     usage = "".join(
         cli(name, "--help")[1].split("\n\n")[0] for name in ("info", "convert", "check")
     )

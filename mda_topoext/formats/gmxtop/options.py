@@ -3,26 +3,20 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any
 
+from ...model.options import Options
 from .includes import Folder
 from .macros import checked_defines
 
 
-def reading_options(
-    defines: Mapping[str, object] | None = None,
-    include_dirs: Folder | Iterable[Folder] | None = None,
-    include_dir: Folder | Iterable[Folder] | None = None,
-    skip_missing_includes: bool = False,
-    **others: Any,
-) -> dict[str, Any]:
-    """Turn the keywords of a call into those of the readers. One in upper case is a macro."""
-    macros = {name: value for name, value in others.items() if name.isupper()}
+def reading_options(options: Options) -> dict[str, Any]:
+    """Turn the options of a call into the keywords of the readers."""
     return {
-        "defines": checked_defines(macros) | checked_defines(defines),
-        "include_dirs": _folders(include_dirs) + _folders(include_dir),
-        "skip_missing_includes": skip_missing_includes,
+        "defines": checked_defines(options.macros) | checked_defines(options.defines),
+        "include_dirs": _folders(options.include_dirs) + _folders(options.include_dir),
+        "skip_missing_includes": options.skip_missing_includes,
     }
 
 

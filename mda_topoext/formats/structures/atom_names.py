@@ -1,4 +1,4 @@
-"""The atom names in the first frame of a GRO or PDB file, read without anything else."""
+"""The atom names in the first frame of a structure file, read without the frames behind it."""
 
 from __future__ import annotations
 
@@ -13,22 +13,23 @@ from ...files.sources import Source
 from ...model.system import Labels
 from .records import Records
 from .spans import Spans
+from .table import STRUCTURE_FORMATS
 from .text import open_text
 
-#: How many characters of a name each format holds.
-NAME_WIDTHS = {"GRO": 5, "PDB": 4, "PQR": 4}
-_NAME_COLUMNS = {"GRO": 10, "PDB": 12}
 # A trajectory may follow the first frame, so only as much is read as turns out to be needed.
 _BYTES_TO_TRY = (2**20, 2**24, 2**28, -1)
 _COUNT = re.compile(r"\s*([0-9]{1,18})(\s|$)")
 
 
 def read_atom_names(source: Source, file_format: str, to_end: bool = False) -> Labels | None:
-    """Return the names in a "GRO" or "PDB" file, or None if it is in doubt which they are.
+    """Return the names in a "GRO", "PDB" or "PQR" file, or None if it is in doubt which they are.
 
     With `to_end`, any END record of a PDB file counts as the end of a frame.
     """
-    find_atoms = _gro_atoms if file_format == "GRO" else partial(_pdb_atoms, to_end=to_end)
+    kind = STRUCTURE_FORMATS[file_format]
+    if (first := kind.name_column) is None:
+        return kind.read(source).read_atoms().names
+    find_atoms = partial(_pdb_atoms, to_end=to_end) if kind.has_models else _gro_atoms
     for limit in _BYTES_TO_TRY:
         data = read_bytes(source, limit)
         is_all = limit < 0 or len(data) < limit
@@ -37,8 +38,7 @@ def read_atom_names(source: Source, file_format: str, to_end: bool = False) -> L
         atoms = find_atoms(lines if is_all else lines.take(slice(-1)), is_all)
         if atoms is not None or is_all:
             break
-    first = _NAME_COLUMNS[file_format]
-    return atoms.words(first, first + NAME_WIDTHS[file_format]) if atoms else None
+    return atoms.words(first, first + kind.widths[0]) if atoms else None
 
 
 def _gro_atoms(lines: Spans, is_all: bool) -> Spans | None:

@@ -1,7 +1,7 @@
-"""Bonds by name: molecule types laid over a structure by their residue and atom names."""
+"""Molecule types laid over a structure by their residue and atom names."""
 
-from .bonds import match_bonds
 from .catalogue import Library
+from .match import Match, match
 from .structure import Structure
 
-__all__ = ["Library", "Structure", "match_bonds"]
+__all__ = ["Library", "Match", "Structure", "match"]

@@ -11,7 +11,7 @@ import numpy as np
 from ...errors import quoted
 from ..arrays import unique_terms
 from ..system import Ints, MoleculeType, System
-from .spelling import Spelling, as_it_is, or_rotated
+from .spelling import Spelling, or_in_other_case, or_rotated
 from .structure import Structure
 
 
@@ -21,6 +21,10 @@ class Library:
 
     filename: str
     system: System
+    #: The same with all terms, if options have chosen among those of `system`.
+    unselected: System | None = None
+    #: False if the format knows only bonds, so that its types are just what those hold together.
+    states_molecules: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +40,10 @@ class Entry:
     @cached_property
     def bonds(self) -> Ints:
         return unique_terms(self.kind.terms.bonds)
+
+    @property
+    def unselected(self) -> MoleculeType:
+        return (self.library.unselected or self.library.system).molecule_types[self.index]
 
     def __str__(self) -> str:
         return f"{quoted(self.kind.name)} of {self.library.filename}"
@@ -74,9 +82,9 @@ class Catalogue:
         kinds = [entry.kind for entry in entries]
         name_width, resname_width = structure.widths
         self._names = Spelling(structure.names, [k.names for k in kinds], name_width, or_rotated)
-        self._resnames = Spelling(
-            structure.resnames, [k.resnames for k in kinds], resname_width, as_it_is
-        )
+        resnames = [kind.resnames for kind in kinds]
+        forms = or_in_other_case(structure.resnames, resnames, resname_width)
+        self._resnames = Spelling(structure.resnames, resnames, resname_width, forms)
         self.tokens = self._tokens(
             self._names.written, self._resnames.written, structure.resindices
         )
@@ -87,8 +95,9 @@ class Catalogue:
         }
         numbers: dict[bytes, int] = {}
         for entry, kind in zip(entries, kinds, strict=True):
-            names, resnames = self._names.of(kind.names), self._resnames.of(kind.resnames)
-            tokens = self._tokens(names, resnames, kind.resindices)
+            tokens = self._tokens(
+                self._names.of(kind.names), self._resnames.of(kind.resnames), kind.resindices
+            )
             number = numbers.setdefault(tokens.tobytes(), len(numbers))
             if number == len(self.patterns):
                 self.patterns.append(Pattern(tokens))

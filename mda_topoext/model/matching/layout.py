@@ -17,17 +17,22 @@ from .residues import chain_read_as_monomers, goes_against_residues, joins_chain
 _AGAINST_RESIDUES, _WITHOUT_TYPE, _UNUSED_TYPE = 1024, 2, 1
 
 
+def as_listed(catalogue: Catalogue) -> Spans | None:
+    """Return the molecules as the files list them, if they are the structure's and agree."""
+    listed = list(filter(None, (_listed_by(catalogue, each) for each in catalogue.patterns_of)))
+    if listed and all(np.array_equal(each.patterns, listed[0].patterns) for each in listed):
+        return listed[0]
+    return None
+
+
 def lay_out(catalogue: Catalogue) -> Spans:
-    """Return spans that follow one another from the first atom to the last.
+    """Search for spans that follow one another from the first atom to the last.
 
     Raises
     ------
     FormatError
         If the names allow no such division.
     """
-    listed = list(filter(None, (_as_listed(catalogue, each) for each in catalogue.patterns_of)))
-    if listed and all(np.array_equal(each.patterns, listed[0].patterns) for each in listed):
-        return listed[0]
     n_atoms = catalogue.structure.n_atoms
     spans = find_spans(catalogue)
     if has_choice := np.bincount(spans.firsts).max(initial=0) > 1:
@@ -46,7 +51,7 @@ def lay_out(catalogue: Catalogue) -> Spans:
     return laid
 
 
-def _as_listed(catalogue: Catalogue, library: Library) -> Spans | None:
+def _listed_by(catalogue: Catalogue, library: Library) -> Spans | None:
     """Return the molecules that a file lists, if the structure has just those of its kinds."""
     _, block_patterns, counts = catalogue.blocks_of(library)
     present = [n for n in np.unique(block_patterns) if catalogue.may_occur(catalogue.patterns[n])]

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import changes, starts
-from ..system import Ints
+from ..system import Ints, System, Terms
 from .catalogue import Catalogue, Library
 from .fits import Spans
 
@@ -50,9 +50,14 @@ class Listed:
         blocks = self._patterns == pattern
         return np.repeat(self._types[blocks], self._counts[blocks])
 
-    def intermolecular_bonds(self) -> tuple[Ints, int]:
-        """Return those that can be placed, and how many more the structure may have."""
-        bonds = self.library.system.intermolecular.bonds
+    def intermolecular(self, system: System) -> tuple[Terms, int]:
+        """Return the bonds between molecules that can be placed, and how many are in doubt.
+
+        `system` is the library's, with some choice of its terms.
+        """
+        bonds = system.intermolecular.bonds
+        if not len(bonds):
+            return Terms(), 0
         block_starts = starts(self._sizes * self._counts)
         blocks = np.searchsorted(block_starts, bonds, side="right") - 1
         copies, atoms = np.divmod(bonds - block_starts[blocks], self._sizes[blocks])
@@ -65,6 +70,6 @@ class Listed:
                 placed[ends] = self._firsts[pattern][molecules] + atoms[ends]
             else:
                 placed[ends] = _IN_DOUBT
-        present = placed[(placed != _ABSENT).all(axis=1)]
-        is_sure = (present >= 0).all(axis=1)
-        return present[is_sure], int(np.count_nonzero(~is_sure))
+        is_present, is_sure = (placed != _ABSENT).all(axis=1), (placed >= 0).all(axis=1)
+        sure = Terms(placed[is_sure], chemical=system.intermolecular.is_chemical()[is_sure])
+        return sure, int(np.count_nonzero(is_present & ~is_sure))

@@ -130,7 +130,7 @@ def warn_of_unknown(structure: Structure, firsts: Ints) -> None:
     shown = first_of(names, _MOST_NAMES_SHOWN)
     cause = (
         f"no molecule type has residues called {shown}, so they get no bonds from the topologies; "
-        "add the files that define them"
+        'add the files that define them, or add "guess" to the list to have their bonds guessed'
     )
     warn(DoubtWarning, located(structure.filename, None, cause))
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -10,8 +10,16 @@ from ..graph import fragment_labels
 from ..system import Ints, Labels
 
 
-def as_it_is(name: str) -> Iterator[str]:
-    yield name
+def or_in_other_case(
+    written: Labels, full: Sequence[Labels], width: int
+) -> Callable[[str], Iterable[str]]:
+    """Let a name also stand for those in another case, unless a type has them as they are."""
+    width = max([width, *map(len, written.words)])
+    exact = {word[:width] for word in Labels.join(full).words}
+    others: dict[str, list[str]] = {}
+    for word in sorted(set(written.words) - exact):
+        others.setdefault(word.upper(), []).append(word)
+    return lambda name: [name, *others.get(name[:width].upper(), ())]
 
 
 def or_rotated(name: str) -> Iterator[str]:

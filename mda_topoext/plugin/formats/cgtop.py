@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any, Literal
 
 from MDAnalysis import AtomGroup
 from MDAnalysis.exceptions import NoDataError
 
-from ...files.sources import Source
+from ...files.sources import Source, name_of
 from ...formats.cgtop import (
     Nonbonded,
     check_rule,
@@ -17,11 +16,20 @@ from ...formats.cgtop import (
     read_system,
     write_system,
 )
-from ...model.system import System, Terms
+from ...model.options import Options
+from ...model.system import Terms
 from ..internals.string_attributes import labels_of
+from ..internals.universe_call import Call
 from ..opening.no_positions import NoPositionsReader
-from ..opening.system_parser import SystemParser
+from ..opening.system_parser import SystemFormat, SystemParser
+from ...files.sources import Source
+from ..state.origin import Origin
 from ..writing.topology_writer import TopologyWriter, rows_within
+
+
+def _read_origin(source: Source, options: Options, call: Call) -> Origin:
+    system = read_system(source, options.masses, options.sitetypes)
+    return Origin(name_of(source), system, has_atom_names=False)
 
 
 class CGTOPParser(SystemParser):
@@ -40,12 +48,7 @@ class CGTOPParser(SystemParser):
 
     format = "CGTOP"
     _format_hint = staticmethod(looks_like_cgtop)
-    _default_numbering = "gromacs"
-
-    def _read_system(
-        self, masses: Mapping[str, float] | None = None, sitetypes: str | None = None, **kwargs: Any
-    ) -> System:
-        return read_system(self.filename, masses, sitetypes)
+    system_format = SystemFormat(_read_origin, ("masses", "sitetypes"))
 
     def read_nonbonded(self, *, sitetypes: Literal["indices", "names"] | None = None) -> Nonbonded:
         """Read the three-body and density blocks, for which a Universe has no place.

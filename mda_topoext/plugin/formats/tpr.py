@@ -2,23 +2,29 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from MDAnalysis import Universe
 from MDAnalysis.coordinates.base import SingleFrameReaderBase
 from MDAnalysis.lib.mdamath import triclinic_box
 
-from ...errors import BinaryFormatError
+from ...errors import BinaryFormatError, FormatError, located
 from ...files.sources import Source, is_stream, name_of, split_extension
 from ...formats.tpr import Tpr, read_tpr
-from ...model.system import Floats, Frame, Ints, System
-from ..internals import universe_call
+from ...formats.tpr.file import load_tpr
+from ...model.options import Options
+from ...model.system import Floats, Frame, Ints
 from ..internals.registry import warn_before_displacing
-from ..opening.system_parser import SystemParser
-from ..state.origin import origin_of
+from ..internals.universe_call import Call, current_call
+from ..opening.run_facts import run_of
+from ..opening.system_parser import SystemFormat, SystemParser
+from ...files.sources import Source
+from ..state.origin import Origin, knowledge_of
 
 warn_before_displacing("TPR")
 
@@ -31,8 +37,14 @@ def _is_named_tpr(thing: Any) -> bool:
     return isinstance(thing, str | Path) and split_extension(thing)[1] == ".tpr"
 
 
+def _read_origin(source: Source, options: Options, call: Call) -> Origin:
+    tpr, name = read_tpr(source), name_of(source)
+    call.offer(lambda: _Coordinates.of(tpr))
+    return Origin(name, tpr.system, run=run_of(tpr, name))
+
+
 class TPRParser(SystemParser):
-    """Read the topology of a GROMACS run input file, from GROMACS 4.0 on.
+    """Read the topology of a GROMACS run input file, from GROMACS 3.3 on.
 
     A file that is newer than this package is read as long as its topology passes the consistency
     checks, with one warning.
@@ -40,13 +52,7 @@ class TPRParser(SystemParser):
 
     format = "TPR"
     _format_hint = staticmethod(_is_named_tpr)
-    _default_numbering = "mdanalysis"
-    _has_coordinates = True
-
-    def _read_system(self, **kwargs: Any) -> System:
-        tpr = read_tpr(self.filename)
-        universe_call.offer(self.filename, lambda: _Coordinates.of(tpr))
-        return tpr.system
+    system_format = SystemFormat(_read_origin, default_numbering="mdanalysis")
 
 
 class TPRReader(SingleFrameReaderBase):
@@ -78,8 +84,9 @@ class TPRReader(SingleFrameReaderBase):
         if (original := _being_copied.get()) is not None:
             self._stored = original._stored
         else:
-            whole = universe_call.collect(filename) or _Coordinates.of(read_tpr(filename))
-            self._stored = whole.cut(_subset_wanted(whole.n_atoms, kwargs.get("subset")))
+            call = current_call()
+            whole = call.collect(filename) or _Coordinates.of(read_tpr(filename))
+            self._stored = whole.cut(_subset(filename, whole.n_atoms, kwargs.get("subset"), call))
         if self._stored.problem:
             raise BinaryFormatError(self._stored.problem)
         # A stream has done its part, and could not be pickled.
@@ -115,13 +122,31 @@ class TPRReader(SingleFrameReaderBase):
             _being_copied.reset(token)
 
 
-def _subset_wanted(n_atoms: int, keyword: Any) -> Ints | None:
+def _subset(source: Source, n_atoms: int, keyword: Any, call: Call) -> Ints | None:
     """Return the atoms to keep of a file with this many, if the Universe is a subset of those."""
-    universe = universe_call.loading("self")
-    if universe is None:  # a chain of files is copied by opening them with the same keywords
-        return keyword if isinstance(keyword, np.ndarray) and keyword.max() < n_atoms else None
-    origin = origin_of(universe)
-    return origin.indices if origin and origin.system.n_atoms == n_atoms else None
+    if call.loading is not None:
+        part = knowledge_of(call.loading).part
+        return part.indices if part and part.n_whole == n_atoms else None
+    if keyword is not None and not call.is_readable:
+        cause = (
+            "this version of MDAnalysis hides from mda_topoext which atoms subset= chose, so the "
+            "file's coordinates cannot be cut; upgrade mda-topoext, or give a trajectory"
+        )
+        raise FormatError(located(name_of(source), None, cause))
+    # A chain of files is copied by opening them with the same keywords.
+    return keyword if isinstance(keyword, np.ndarray) and keyword.max() < n_atoms else None
+
+
+def positions_given_to_grompp(universe: Universe, origin: Origin) -> Floats | None:
+    """Return those of a Universe whose topology is a TPR file, in nm, if they can still be had."""
+    reader = universe.trajectory
+    if isinstance(reader, TPRReader) and name_of(reader.filename) == origin.filename:
+        return reader._stored.frame.positions
+    with suppress(ValueError, OSError):
+        tpr, _ = load_tpr(origin.filename)
+        if tpr.frame.positions is not None and tpr.system.n_atoms == origin.system.n_atoms:
+            return tpr.frame.positions[origin.in_system(universe.atoms.ix)]
+    return None
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,7 @@ from MDAnalysis.core.topologyobjects import TopologyGroup
 TERM_LISTS = ("values", "types", "_guessed", "order")
 
 
-def _probe(check: Callable[[], bool]) -> Callable[[], bool]:
+def probe(check: Callable[[], bool]) -> Callable[[], bool]:
     """Run a check of MDAnalysis's internals once. Any error means that they are not as expected."""
 
     @cache
@@ -27,7 +27,7 @@ def _probe(check: Callable[[], bool]) -> Callable[[], bool]:
     return outcome
 
 
-@_probe
+@probe
 def strings_are_interned() -> bool:
     attr = topologyattrs.Atomnames(["B", "A", "B"])
     return (
@@ -37,7 +37,7 @@ def strings_are_interned() -> bool:
     )
 
 
-@_probe
+@probe
 def connections_are_lists() -> bool:
     bonds = topologyattrs.Bonds([(1, 0)])
     universe = Universe.empty(2)

@@ -34,8 +34,12 @@ def watch_other_formats(watch: Callable[[Any], None]) -> None:
     getattr(MDAnalysis, "_PARSER_HINTS", {})["NEVER CHOSEN"] = watch
 
 
-def parser_by_extension(extension: str) -> type | None:
+def parser_by_extension(extension: str) -> Any:
     return getattr(MDAnalysis, "_PARSERS", {}).get(extension.lstrip(".").upper())
+
+
+def reader_by_extension(extension: str) -> type | None:
+    return getattr(MDAnalysis, "_READERS", {}).get(extension.lstrip(".").upper())
 
 
 def hinted_readers(thing: Any, base: type) -> list[type]:
@@ -58,6 +62,10 @@ def is_stock(kind: type) -> bool:
     return kind.__module__.startswith("MDAnalysis.")
 
 
+def is_ours(kind: type) -> bool:
+    return kind.__module__.startswith("mda_topoext.")
+
+
 def warn_before_displacing(name: str) -> None:
     """Warn if the parser or the reader of this format is neither MDAnalysis's own nor ours."""
     for table, role, keyword in (
@@ -65,7 +73,7 @@ def warn_before_displacing(name: str) -> None:
         ("_READERS", "reader", "format"),
     ):
         kind = getattr(MDAnalysis, table, {}).get(name)
-        if kind and not is_stock(kind) and not kind.__module__.startswith("mda_topoext."):
+        if kind and not is_stock(kind) and not is_ours(kind):
             warn(
                 TopologyWarning,
                 f"mda_topoext replaces {kind.__module__}.{kind.__qualname__} as the {role} of "

@@ -25,9 +25,13 @@ def string_attr(kind: type, labels: Labels, guessed: bool = False) -> Any:
     return attr
 
 
+def is_interned(attr: Any) -> bool:
+    return strings_are_interned() and hasattr(attr, "nmidx")
+
+
 def labels_in(attr: Any) -> Labels:
     """Return the values of a string attribute. The codes are shared: do not change them."""
-    if not (strings_are_interned() and hasattr(attr, "nmidx")):
+    if not is_interned(attr):
         return Labels.of(map(str, attr.values))
     return Labels(attr.nmidx, tuple(map(str, attr.name_lookup)))
 

@@ -20,7 +20,7 @@ from ...model.arrays import first_of_each_row
 from ...model.system import Ints
 from ...model.tiling import TiledRows
 from . import fragments
-from .probes import connections_are_lists
+from .probes import TERM_LISTS, connections_are_lists
 from .term_tables import ArrayBacked
 from .unwrap import unwrap
 
@@ -84,6 +84,36 @@ def connection_attr(attrname: str, rows: TiledRows) -> Any:
     if connections_are_lists():
         return _ARRAY_BACKED[attrname].from_rows(rows)
     return getattr(topologyattrs, attrname.capitalize())(rows.expand().tolist())
+
+
+def as_array_backed(attr: Any) -> Any:
+    """Return our class with the terms of one of stock's; any other attribute as it is."""
+    ours = _ARRAY_BACKED.get(attr.attrname)
+    if ours is None or type(attr) is not ours.__bases__[-1] or not connections_are_lists():
+        return attr
+    converted = ours.__new__(ours)
+    converted._cache = {}
+    for name in TERM_LISTS:
+        setattr(converted, name, getattr(attr, name))
+    rows = converted.plain_rows()
+    return converted if rows is None else ours.from_rows(rows)
+
+
+def terms_among(attr: Any, places: Ints) -> Any:
+    """Keep the terms whose atoms all have `places` that are not -1, and number them by those."""
+    if isinstance(attr, ArrayBacked) and (plain := attr.plain_rows()) is not None:
+        rows = places[plain.expand()]
+        return attr.from_rows(TiledRows(rows[(rows >= 0).all(axis=1)].astype(np.int32)))
+    rows = places[np.array(attr.values, dtype=np.intp).reshape(-1, attr._n_atoms)]
+    kept = np.flatnonzero((rows >= 0).all(axis=1))
+    types, guessed, order = (
+        [column[i] for i in kept] for column in (attr.types, attr._guessed, attr.order)
+    )
+    return type(attr)(rows[kept].tolist(), types, guessed, order)
+
+
+def is_connection(attr: Any) -> bool:
+    return isinstance(attr, topologyattrs.Bonds.__base__)
 
 
 def set_bonds(universe: Universe, bonds: Ints, keep_old: bool) -> None:

@@ -1,10 +1,8 @@
 """The running ``Universe(...)`` call, as a parser or a reader sees it.
 
 MDAnalysis gives parser and reader nothing in common but the file name, and tells the parser
-nothing of the trajectory. A cache by name could go stale, and would hold coordinates that nobody
-collects. So both look up the call stack for the Universe that is being built: its arguments say
-what else is opened, and what is kept cannot outlive it. Without such a call nothing is kept or
-compared, and the reader reads the file itself.
+nothing of the trajectory. So each of our entry points looks up the call stack once, with
+`current_call`, and passes the record down. Nothing else looks at the stack.
 """
 
 from __future__ import annotations
@@ -13,89 +11,178 @@ import inspect
 import os
 import weakref
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import MDAnalysis.core.universe
+from MDAnalysis import Universe
+from MDAnalysis.core.topology import Topology
 from MDAnalysis.lib.util import NamedStream
 
 from ...files.sources import Source, is_stream, name_of
+from .probes import probe
 from .universe_state import keywords_of
 
+#: A file or an array of coordinates, and the format that was given for it, or None.
+Given = tuple[Any, Any]
+
+_GUESSED_BEFORE_3_0 = ("types", "masses")
+
+
+@dataclass(eq=False)
+class _Notes:
+    """What the entry points of one call leave for each other. It dies with the Universe."""
+
+    topics: set[str] = field(default_factory=set)
+    coordinates: Any = None
+
+
 # By the id of the Universe, since a subclass may be unhashable.
-_notes: dict[int, dict[str, Any]] = {}
+_notes: dict[int, _Notes] = {}
 
 
-def argument(name: str, default: Any = None) -> Any:
-    """Return an argument of the running call: "self" is the Universe, "kwargs" the keywords."""
-    return _running("__init__").get(name, default)
+@dataclass(frozen=True, eq=False)
+class Call:
+    """The arguments of the call. The defaults stand for a parser or reader that is used alone."""
+
+    #: The Universe that is being built.
+    universe: Any = None
+    trajectories: tuple[Given, ...] = ()
+    topology_format: Any = None
+    all_coordinates: bool = False
+    #: The other keywords. This very dict goes to the reader afterwards.
+    keywords: dict[str, Any] = field(default_factory=dict)
+    context: Any = "default"
+    #: What MDAnalysis is asked to guess; None if that is left at its default.
+    to_guess: tuple[str, ...] | None = None
+    #: The Universe whose ``load_new`` is running, which the constructor calls too.
+    loading: Any = None
+    in_memory: bool = False
+    #: False if this MDAnalysis hides its calls from us, so that all of the above is unknown.
+    is_readable: bool = True
+    _notes: _Notes = field(default_factory=_Notes)
+
+    def has_topology(self, source: Any) -> bool:
+        """Say whether `source` is the first file of the call."""
+        return same_file(getattr(self.universe, "filename", None), source)
+
+    def about(self, source: Any) -> Call:
+        """Return this call if `source` is its topology; else it is someone else's call."""
+        return self if self.has_topology(source) else Call(is_readable=self.is_readable)
+
+    def is_first_time(self, topic: str) -> bool:
+        """Say whether `topic` comes up for the first time, since hints are asked repeatedly."""
+        is_new = topic not in self._notes.topics
+        self._notes.topics.add(topic)
+        return is_new
+
+    def offer(self, make: Callable[[], Any]) -> None:
+        """Keep the topology file's coordinates for its reader, if the Universe will use them."""
+        is_listed = any(self.has_topology(file) for file, _ in self.trajectories)
+        if self.universe is not None and (
+            not self.trajectories or self.all_coordinates or is_listed
+        ):
+            self._notes.coordinates = make()
+
+    def collect(self, source: Source) -> Any:
+        """Return the coordinates that the parser of `source` has offered, or None."""
+        if not self.has_topology(source):
+            return None
+        found, self._notes.coordinates = self._notes.coordinates, None
+        return found
+
+    def keep_only_name(self, keyword: str) -> None:
+        """Replace a stream, an iterator or a Universe among the keywords by something plain.
+
+        The Universe and its reader keep their keywords, and copy and pickle them.
+        """
+        if (value := self.keywords.get(keyword)) is None:
+            return
+        kept = _plain(value)
+        if isinstance(value, list | tuple | set) and any(_plain(x) is not x for x in value):
+            kept = list(map(_plain, value))
+        self.keywords[keyword] = keywords_of(self.universe)[keyword] = kept
+
+    def choose_readers(self, choose: Callable[[list[Given]], tuple[list[Given], Any]]) -> None:
+        """Let `choose` change the files and formats, and add keywords, when loading begins.
+
+        A hint could not do that: it is not asked if a format is given, and a chain of files
+        would forget its answer when it is copied.
+        """
+        universe = self.universe
+
+        def load_new(coordinates: Any, format: Any = None, **keywords: Any) -> Any:
+            del universe.load_new  # this is for the constructor alone
+            files, more = choose(given := _listed(coordinates, format))
+            if any(
+                new[0] is not old[0] or new[1] != old[1]
+                for new, old in zip(files, given, strict=True)
+            ):
+                coordinates, format = files[0] if len(files) == 1 else (files, None)
+            return universe.load_new(coordinates, format=format, **keywords, **more)
+
+        universe.load_new = load_new
 
 
-def loading(name: str) -> Any:
-    """Return an argument of the running ``load_new``, which the constructor calls too, or None."""
-    return _running("load_new").get(name)
+def current_call() -> Call:
+    return _find_call() if _calls_are_readable() else Call(is_readable=False)
 
 
-def is_topology(source: Any) -> bool:
-    """Say whether the running call has `source` as its first file."""
-    return same_file(getattr(argument("self"), "filename", None), source)
+def _find_call() -> Call:
+    """Read the innermost calls. They are known by name, since a package may have wrapped them."""
+    frame, module = inspect.currentframe(), vars(MDAnalysis.core.universe)
+    loading: dict[str, Any] = {}
+    while frame is not None:
+        name = frame.f_code.co_name if frame.f_globals is module else None
+        if name == "load_new" and not loading:
+            variables = frame.f_locals
+            loading = {"loading": variables["self"], "in_memory": variables["in_memory"]}
+        elif name == "__init__":
+            return _read_call(frame.f_locals, loading)
+        frame = frame.f_back
+    return Call(**loading)
 
 
-def trajectories() -> list[tuple[Any, Any]]:
-    """Return what the running call takes coordinates from, each with the format given for it."""
-    given = argument("coordinates", ())
-    if len(given) == 1 and isinstance(given[0], list | tuple):
-        given = given[0]
-    shared = argument("format")
+def _read_call(variables: Mapping[str, Any], loading: Mapping[str, Any]) -> Call:
+    universe, keywords = variables["self"], variables["kwargs"]
+    if id(universe) not in _notes:
+        _notes[id(universe)] = _Notes()
+        weakref.finalize(universe, _notes.pop, id(universe))
+    default = _default_to_guess()
+    # Before 2.8, Universe has no such argument and passes it on.
+    to_guess = tuple(variables.get("to_guess", keywords.get("to_guess", default)) or ())
+    return Call(
+        universe,
+        tuple(_listed(variables["coordinates"], variables["format"])),
+        variables["topology_format"],
+        variables["all_coordinates"],
+        keywords,
+        variables.get("context", "default"),
+        None if to_guess == default else to_guess,
+        _notes=_notes[id(universe)],
+        **loading,
+    )
+
+
+def _default_to_guess() -> tuple[str, ...]:
+    defaults = getattr(inspect.unwrap(Universe.__init__), "__kwdefaults__", None) or {}
+    return tuple(defaults.get("to_guess", _GUESSED_BEFORE_3_0) or ())
+
+
+def _listed(coordinates: Any, shared_format: Any) -> list[Given]:
+    if len(coordinates) == 1 and isinstance(coordinates[0], list | tuple):
+        coordinates = coordinates[0]
     return [
-        each if isinstance(each, tuple) and len(each) == 2 else (each, shared)
-        for each in given
+        each if isinstance(each, tuple) and len(each) == 2 else (each, shared_format)
+        for each in coordinates
         if each is not None
     ]
 
 
-def offer(source: Source, make: Callable[[], Any]) -> None:
-    """Keep the result of `make` if the Universe being built takes coordinates from `source`."""
-    if not is_topology(source):
-        return
-    files = [file for file, _ in trajectories()]
-    if not files or argument("all_coordinates") or any(same_file(source, file) for file in files):
-        _notes_of_call()["offer"] = make()
-
-
-def collect(source: Source) -> Any:
-    """Return what was offered for `source` earlier in this ``Universe(...)`` call, or None."""
-    return _notes_of_call().pop("offer", None) if is_topology(source) else None
-
-
-def is_first_time(topic: str) -> bool:
-    """Say whether `topic` comes up for the first time in this call, where parsers may nest."""
-    seen = _notes_of_call().setdefault("topics", set())
-    is_new = topic not in seen
-    seen.add(topic)
-    return is_new
-
-
-def pass_to_reader(name: str, value: Any) -> None:
-    """Set a keyword that the running call will give to its reader."""
-    argument("kwargs", {})[name] = value
-
-
-def release_streams(name: str, value: Any) -> None:
-    """Leave only the names of the streams in a keyword of the Universe being built.
-
-    The Universe and its reader keep their keywords, and a stream cannot be copied or pickled.
-    Nor can an iterator, of which nothing is kept.
-    """
-    if value is None or argument("kwargs", {}).get(name) is not value:
-        return
-    kept = value
-    if is_stream(value):
-        kept = name_of(value)
-    elif isinstance(value, Iterator):
-        kept = None
-    elif isinstance(value, list | tuple | set) and any(map(is_stream, value)):
-        kept = [name_of(each) if is_stream(each) else each for each in value]
-    argument("kwargs")[name] = keywords_of(argument("self"))[name] = kept
+def _plain(value: Any) -> Any:
+    if is_stream(value) and not hasattr(value, "universe"):
+        return name_of(value)
+    return None if isinstance(value, Iterator) or hasattr(value, "universe") else value
 
 
 def same_file(first: Any, second: Any) -> bool:
@@ -111,22 +198,34 @@ def _unwrapped(source: Any) -> Any:
     return source
 
 
-def _notes_of_call() -> dict[str, Any]:
-    if (universe := argument("self")) is None:
-        return {}
-    if id(universe) not in _notes:
-        weakref.finalize(universe, _notes.pop, id(universe))
-    return _notes.setdefault(id(universe), {})
+class _Found(BaseException):
+    """Ends the probe's call as soon as it has shown all that we rely on."""
 
 
-def _running(method: str) -> Mapping[str, Any]:
-    """Return the local variables of the innermost running call of this method of Universe.
+@probe
+def _calls_are_readable() -> bool:
+    class Parser:
+        def __init__(self, filename: str) -> None: ...
 
-    It is found by its name and module, since other packages may have wrapped it.
-    """
-    frame, module = inspect.currentframe(), vars(MDAnalysis.core.universe)
-    while frame is not None:
-        if frame.f_code.co_name == method and frame.f_globals is module:
-            return frame.f_locals
-        frame = frame.f_back
-    return {}
+        def __enter__(self) -> Parser:
+            return self
+
+        def __exit__(self, *_: object) -> None: ...
+
+        def parse(self, **_: Any) -> Topology:
+            call = _find_call()
+            if call.has_topology("a") and call.topology_format is Parser:
+                call.keywords["seen"] = call.trajectories
+                call.choose_readers(lambda files: ([(files[0][0], Reader)], {"more": True}))
+            return Topology()
+
+    class Reader:
+        def __init__(self, filename: str, seen: Any, more: bool, **_: Any) -> None:
+            call = _find_call()
+            raise _Found(seen == (("b", "C"),) and call.loading is call.universe is not None)
+
+    try:
+        Universe("a", "b", topology_format=Parser, format="C")
+    except _Found as found:
+        return bool(found.args[0])
+    return False

@@ -14,12 +14,19 @@ from MDAnalysis.topology.MinimalParser import MinimalParser
 from ...errors import FormatError, located
 from ...files.reading import refuse_empty, refuse_endless
 from ...files.sources import Source, name_of, split_extension
-from ..formats.bonds import BONDSParser, BONDSReader, read_with_bonds
+from ...formats.structures.table import structure_format
+from ..formats.bonds import BONDSParser, BONDSReader
 from ..internals.registry import get_parser_for, get_reader_for
+from ..internals.universe_call import current_call
 from ..internals.universe_state import topology_of
 from ..state.frames import blaming
-from . import structures
+from ..state.origin import knowledge_of
+from .given_coordinates import GivenCoordinates, warn_of_other_names
+from .keywords import checked_options
+from .lammps import lammps_format
 from .no_positions import NoPositionsReader
+from .readers import Readers
+from .structure_parser import DEFAULTS, read_with_bonds
 from .system_parser import SystemParser
 
 
@@ -29,13 +36,17 @@ class _StructureParser(TopologyReaderBase):
     without_bonds: Callable[[Source, Topology, str], None]
 
     def parse(self, **kwargs: Any) -> Topology:
-        return read_with_bonds(self.filename, type(self).without_bonds, **kwargs)
+        call = current_call().about(self.filename)
+        options = checked_options(DEFAULTS | kwargs, call)
+        return read_with_bonds(self.filename, options, call, type(self).without_bonds)
 
 
 class _BondsRequired(_StructureParser):
     @staticmethod
     def without_bonds(source: Source, topology: Topology, cause: str) -> None:
-        advice = "give a bonds file with --bonds"
+        advice = (
+            "give a bonds file or a topology with --bonds, or have them guessed with --bonds guess"
+        )
         raise FormatError(located(name_of(source), None, f"{cause}; {advice}"))
 
 
@@ -57,7 +68,7 @@ def parser_for(path: str, topology_format: str | None) -> Any:
         if topology_format is None:
             cause = "neither its name nor its content tells the format; give it with --from"
         raise FormatError(located(path, None, cause))
-    is_our_structure = topology_format is None and structures.coordinates_format(path)
+    is_our_structure = topology_format is None and structure_format(path)
     if not (is_our_structure or issubclass(parser, SystemParser)):
         refuse_endless(path)
     return parser
@@ -70,8 +81,9 @@ def _check_readable(path: str) -> None:
 
 
 def _find_parser(path: str, topology_format: str | None = None) -> Any:
+    kind = structure_format(path)  # MDAnalysis would import ParmEd and RDKit to find that out
     try:
-        return get_parser_for(path, format=topology_format)
+        return get_parser_for(path, format=topology_format or (kind and kind.name))
     except (ValueError, TypeError):
         return None
 
@@ -88,6 +100,11 @@ def open_universe(
     options = dict(options)
     named_format = options.pop("topology_format", None)
     parser = parser_for(path, named_format)
+    # The command has other uses for these two.
+    if "subset" not in options:
+        options.pop("index_file", None)
+    if parser.format != "CGTOP" and "bonds" not in options:
+        options.pop("sitetypes", None)
     own_reader = "BONDS"
     if issubclass(parser, SystemParser):
         own_reader = parser.format
@@ -108,22 +125,38 @@ def open_universe(
 
 def open_reader(universe: Universe, path: str, coordinates_format: str | None = None) -> Any:
     """Return the reader of a further file of coordinates, and leave the Universe as it is."""
-    chosen = _format_of(path, coordinates_format)
+    chosen, known = _format_of(path, coordinates_format), knowledge_of(universe)
+    keywords = {"subset": known.part.indices} if known.part else {}
+    n_atoms = len(universe.atoms)
     with blaming(path):
-        other = Universe(topology_of(universe), to_guess=())
-        return other.load_new(path, format=chosen).trajectory
+        reader = Readers(known.filename, True, known.part, keywords).open(path, chosen, n_atoms)
+    if reader.n_atoms != n_atoms:
+        cause = f"it has {reader.n_atoms} atoms, and the topology has {n_atoms}"
+        reader.close()
+        raise FormatError(located(path, None, cause))
+    warn_of_other_names(topology_of(universe), [GivenCoordinates(path, chosen)])
+    return reader
 
 
 def _format_of(path: str, named: str | None) -> str | None:
+    """Return the format of a file of coordinates; None leaves it to its content or extension."""
     _check_readable(path)
-    if not structures.coordinates_format(path):
-        refuse_endless(path)
+    if kind := structure_format(path):
+        return "BONDS" if named in (None, *kind.extensions) else named
+    refuse_endless(path)
+    if named is None and lammps_format(path):
+        return None
     try:
         reader = get_reader_for(path, format=named)
     except (ValueError, TypeError):
-        cause = "the extension is not one of a coordinate format, such as .gro, .pdb or .xtc"
+        cause = (
+            f"{named} is no format of coordinates"
+            if named
+            else "the extension is not one of a coordinate format, such as .gro, .pdb or .xtc; "
+            "name the format with --coordinates-format"
+        )
         raise FormatError(located(path, None, cause)) from None
     if issubclass(reader, NoPositionsReader | BONDSReader):
         cause = "it is a topology and holds no coordinates; name it first, or give it with --bonds"
         raise FormatError(located(path, None, cause))
-    return named or structures.coordinates_format(path)
+    return named

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 import warnings
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -13,19 +14,16 @@ from MDAnalysis import Universe
 from MDAnalysis.core.topology import Topology
 
 from ...errors import DoubtWarning, located, quoted, warn
-from ...files.sources import Source, is_stream, name_of, split_extension
-from ...formats.structures.atom_names import NAME_WIDTHS, read_atom_names
-from ...formats.structures.pqr import read_pqr
+from ...files.sources import Source, is_source, is_stream, name_of
+from ...formats.structures.atom_names import read_atom_names
+from ...formats.structures.table import StructureFormat, structure_format, structure_format_called
 from ...model.matching.spelling import Spelling, or_rotated
 from ...model.system import Labels
-from ..internals import universe_call
 from ..internals.registry import get_reader_for, is_stock
 from ..internals.string_attributes import labels_in
+from ..internals.universe_call import Call
 from ..internals.universe_state import topology_of
-from ..state.origin import origin_in
-from .keywords import is_source
-
-_LAYOUTS = {"GRO": "GRO", "PDB": "PDB", "ENT": "PDB", "XPDB": "PDB", "PQR": "PQR"}
+from ..state.origin import knowledge_in, origin_in
 
 
 class AtomNamesWarning(DoubtWarning):
@@ -38,19 +36,19 @@ class GivenCoordinates:
 
     source: Any
     format: Any = None
+    #: Those that its reader will get.
+    keywords: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
         return name_of(self.source) if is_source(self.source) else "the array of coordinates"
 
     @cached_property
-    def layout(self) -> str | None:
+    def structure(self) -> StructureFormat | None:
         if not is_source(self.source):
             return None
         name = str(self.format or "BONDS").upper()  # whose reader goes by the extension too
-        return _LAYOUTS.get(
-            split_extension(self.source)[1][1:].upper() if name == "BONDS" else name
-        )
+        return structure_format(self.source) if name == "BONDS" else structure_format_called(name)
 
     @cached_property
     def names(self) -> Labels | None:
@@ -58,46 +56,50 @@ class GivenCoordinates:
 
     def _read_names(self, to_end: bool) -> Labels | None:
         try:
-            if self.layout and self._can_be_read_twice():
-                if self.layout != "PQR":
-                    return read_atom_names(self.source, self.layout, to_end)
+            if self.structure and self._can_be_read_twice():
                 with warnings.catch_warnings():
                     warnings.simplefilter("ignore")  # its reader gives them
-                    return read_pqr(self.source).read_atoms().names
+                    return read_atom_names(self.source, self.structure.name, to_end)
         except (OSError, ValueError, AttributeError):
             pass
         return None
 
     @cached_property
     def n_atoms(self) -> int | None:
-        keywords = universe_call.argument("kwargs", {})
-        if self.layout:
+        if self.structure:
             return None if self.names is None else len(self.names)
         if isinstance(self.source, np.ndarray):
-            is_usual = self.source.ndim in (2, 3) and keywords.get("order", "fac") == "fac"
+            is_usual = self.source.ndim in (2, 3) and self.keywords.get("order", "fac") == "fac"
             return self.source.shape[-2] if is_usual else None
-        if keywords.get("sub") is not None:  # the reader takes atoms of its own choice
+        if self.keywords.get("sub") is not None:  # the reader takes atoms of its own choice
             return None
         try:
             reader = get_reader_for(self.source, format=self.format)
-            if is_stock(reader) and not is_stream(self.source) and self._can_be_read_twice():
+            if is_stock(reader) and self.is_file():
                 return int(reader.parse_n_atoms(os.fspath(self.source)))
         except Exception:  # readers raise errors of all kinds, and many cannot tell
             pass
         return None
 
+    def is_file(self) -> bool:
+        is_path = is_source(self.source) and not is_stream(self.source)
+        return is_path and os.path.isfile(self.name)
+
     def _can_be_read_twice(self) -> bool:
-        return self.source.seekable() if is_stream(self.source) else os.path.isfile(self.source)
+        return self.source.seekable() if is_stream(self.source) else self.is_file()
 
     def names_problem(self, topology: Topology) -> str | None:
-        if self.layout is None or not _has_atom_names(topology):
+        if self.structure is None or not _has_atom_names(topology):
             return None
         # Where the first frame's end is in doubt, the topology's count settles it.
         names = self.names or self._read_names(to_end=True)
+        part = knowledge_in(topology).part
+        if names and part and len(names) == part.n_whole != topology.n_atoms:
+            names = names.take(part.indices)
         if names is None or len(names) != topology.n_atoms:
             return None
         own = labels_in(topology.names)
-        spelling = Spelling(names, [own], NAME_WIDTHS[self.layout], or_rotated)
+        spelling = Spelling(names, [own], self.structure.widths[0], or_rotated)
         differing = np.flatnonzero(spelling.written != spelling.of(own))
         if not len(differing):
             return None
@@ -111,23 +113,19 @@ class GivenCoordinates:
         return located(self.name, None, cause)
 
 
-def coordinates_given_with(source: Source) -> list[GivenCoordinates]:
-    """Return the other files of the running ``Universe(source, ...)`` call."""
-    if not universe_call.is_topology(source):
-        return []
-    given = universe_call.trajectories()
+def other_files(call: Call) -> list[GivenCoordinates]:
+    """Return what the call takes coordinates from, but for the topology file itself."""
     return [
-        GivenCoordinates(*each) for each in given if not universe_call.same_file(each[0], source)
+        GivenCoordinates(source, format, call.keywords)
+        for source, format in call.trajectories
+        if not call.has_topology(source)
     ]
 
 
 def warn_of_other_names(topology: Topology, files: list[GivenCoordinates]) -> None:
     """Warn of the first GRO, PDB or PQR file among `files` whose atoms are not the topology's."""
-    if not universe_call.is_first_time("atom names"):
-        return
     while files:  # a long chain's names are not kept
-        file = files.pop(0)
-        if file.layout and (problem := file.names_problem(topology)):
+        if problem := files.pop(0).names_problem(topology):
             warn(AtomNamesWarning, problem)
             return
 

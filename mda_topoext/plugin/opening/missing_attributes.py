@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from functools import reduce
 
 import numpy as np
 from MDAnalysis.core import topologyattrs as attrs
@@ -13,16 +14,31 @@ from ...errors import DoubtWarning, located, quoted, warn
 from ...guessing import elements
 from ...guessing.elements import Guess
 from ...guessing.elements.masses import overlaid
+from ...model.listing import Listing
+from ...model.options import Options
 from ...model.subset import Picks
-from ...model.system import Ints, Labels, Mask
+from ...model.system import Floats, Ints, Labels, Mask
 from ...model.tiling import Tiling
 from ..elements import MASSES, Measure, bonding_in, guess_for, guessed_masses
 from ..internals.stock_guesses import get_atom_mass, guess_atom_element
 from ..internals.string_attributes import labels_in, string_attr
-from ..state.origin import Origin, SystemTopology, origin_in
+from ..internals.universe_call import Call
+from ..state.origin import Origin, origin_in
 from .topology import replace_attr
 
 _RESNAMES_SHOWN = 5
+
+
+def wanted_guesses(options: Options, call: Call) -> Collection[str]:
+    """Return which of types and masses we are to guess.
+
+    Both, unless the call names others or another guesser. That holds also where MDAnalysis's own
+    default is to guess nothing, since few analyses of a structure file work without masses.
+    """
+    if str(call.context or "default").lower() not in ("default", "topoext"):
+        return ()
+    named = options.others.get("to_guess", call.to_guess)  # a parser that is used alone gets it
+    return ("types", "masses") if named is None else named
 
 
 def fill_in(
@@ -30,20 +46,48 @@ def fill_in(
     filename: str,
     guess_elements: bool,
     to_guess: Collection[str],
-    measure: Measure | None,
+    measure: Measure | None = None,
 ) -> None:
     """Add what the file lacks, but types and masses only if they are in `to_guess`."""
     if not hasattr(topology, "names"):
         return
     names = labels_in(topology.names)
-    if "types" in to_guess and not hasattr(topology, "types"):
-        topology.add_TopologyAttr(string_attr(attrs.Atomtypes, _stock_types(names), guessed=True))
     if guess_elements:
         _fill_in_elements(topology, filename, "masses" in to_guess, measure)
+    if "types" in to_guess and not hasattr(topology, "types"):
+        topology.add_TopologyAttr(string_attr(attrs.Atomtypes, _types(topology), guessed=True))
     if "masses" in to_guess and not hasattr(topology, "masses"):
         known = getattr(topology, "elements" if hasattr(topology, "elements") else "types", None)
         basis = _stock_types(names) if known is None else labels_in(known)
         topology.add_TopologyAttr(attrs.Masses(_stock_masses(basis), guessed=True))
+
+
+def take_stated_values(topology: Topology, listings: Sequence[Listing], with_masses: bool) -> None:
+    """Give the atoms the masses and charges of their molecule types, if the file has none.
+
+    An atom without a type keeps its guessed mass, and has NaN as its charge.
+    """
+    wanted = {attrs.Masses: with_masses, attrs.Charges: not hasattr(topology, "charges")}
+    for kind in (kind for kind, is_wanted in wanted.items() if is_wanted and listings):
+        values = reduce(_or_else, (listing.values(kind.attrname) for listing in listings))
+        is_unknown = np.isnan(values)
+        if is_unknown.all():
+            continue
+        is_guessed = bool(is_unknown.any()) and hasattr(topology, kind.attrname)
+        if is_guessed:
+            values = _or_else(values, getattr(topology, kind.attrname).values)
+        replace_attr(topology, kind(values, guessed=is_guessed))
+
+
+def _or_else(values: Floats, others: Floats) -> Floats:
+    return np.where(np.isnan(values), others, values)
+
+
+def _types(topology: Topology) -> Labels:
+    """Return MDAnalysis's guess, which is an element in capitals, unless ours is another."""
+    elements = _given_elements(topology)
+    capitals = Labels(elements.codes, tuple(map(str.upper, elements.words)))
+    return overlaid(_stock_types(labels_in(topology.names)), capitals, elements.is_filled())
 
 
 def _stock_types(names: Labels) -> Labels:
@@ -95,12 +139,22 @@ def _fill_in_elements(
         replace_attr(topology, attrs.Masses(masses, guessed=True))
 
 
-def settle_elements(topology: SystemTopology, guess_elements: bool) -> None:
+def settle_masses(topology: Topology) -> None:
+    """Guess the masses that a text topology leaves open.
+
+    Left as NaN, MDAnalysis would guess them from the types: 0 for most, holmium's for "HO".
+    """
+    if hasattr(topology, "masses") and np.isnan(topology.masses.values).any():
+        masses = _or_else(topology.masses.values, guessed_masses(guess_for(topology)))
+        replace_attr(topology, attrs.Masses(masses, guessed=True))
+
+
+def settle_elements(topology: Topology, guess_elements: bool) -> None:
     """Fill in the elements that the force field leaves blank, or else warn of real atoms there.
 
     Without any element there is no attribute, and so no selection that could come out empty.
     """
-    origin = topology.origin
+    origin = origin_in(topology)
     if not (origin and hasattr(topology, "masses")):
         return
     if not (guess_elements or hasattr(topology, "elements")):

@@ -8,25 +8,26 @@ from typing import Any
 from MDAnalysis.coordinates.base import ProtoReader, SingleFrameReaderBase
 from MDAnalysis.coordinates.memory import MemoryReader
 
-from ...files.sources import Source, is_stream, name_of, split_extension
-from ..internals import universe_call
+from ...files.sources import Source, is_source, is_stream, name_of, split_extension
 from ..internals.registry import find_no_reader_if, hinted_readers
+from ..internals.universe_call import Call, current_call, same_file
 from ..state.origin import origin_of
-from .keywords import is_source
 
 
 class NoPositionsReader(SingleFrameReaderBase):
     """One frame without positions: enough for ``atoms.write`` and ``copy``, and nothing made up."""
 
     def __new__(cls, *args: Any, **kwargs: Any) -> Any:
-        if universe_call.loading("in_memory") and cls is not _NothingToLoad:
-            return _NothingToLoad(*args, **kwargs)
+        if (args or kwargs) and cls is not _NothingToLoad:  # else it is being unpickled
+            call = current_call()
+            _refuse_as_trajectory(args[0] if args else kwargs["filename"], call)
+            if call.in_memory:
+                return _NothingToLoad(*args, **kwargs)
         return super().__new__(cls)
 
     def __init__(self, filename: Source, n_atoms: int | None = None, **kwargs: Any) -> None:
         if n_atoms is None:
             raise ValueError(f"{name_of(filename)} holds no coordinates; open it as a topology")
-        _refuse_as_trajectory(filename)
         self.n_atoms = n_atoms  # older MDAnalysis does not keep it
         # The base class keeps its arguments, and a stream among them could not be pickled.
         name = name_of(filename) if is_stream(filename) else filename
@@ -47,19 +48,19 @@ class _NothingToLoad(NoPositionsReader, _WithoutArray):
     """Counts as being in memory, so that ``in_memory=True`` does not ask it for positions."""
 
 
-def _refuse_as_trajectory(source: Source) -> None:
+def _refuse_as_trajectory(source: Source, call: Call) -> None:
     """Let a file pass only as the stand-in for the trajectory of the Universe made from it."""
-    universe = universe_call.loading("self")
+    universe = call.loading
     if universe is None:  # a copy of a reader is being made
         return
-    is_new = universe is universe_call.argument("self")
-    files = [file for file, _ in universe_call.trajectories()] if is_new else []
-    if is_new and universe_call.is_topology(source) and len(files) <= 1:
+    is_new = universe is call.universe
+    files = [file for file, _ in call.trajectories] if is_new else []
+    if is_new and call.has_topology(source) and len(files) <= 1:
         return
     if not is_stream(source):
         os.stat(source)  # type: ignore[arg-type]  # a missing file is the plainer fault
     advice = _right_call(source, universe.filename, files)
-    if not (is_new or universe_call.same_file(universe.filename, source)):
+    if not (is_new or same_file(universe.filename, source)):
         advice += f", or give this Universe its bonds with add_bonds_file(u, {name_of(source)!r})"
     # MDAnalysis would replace the words of a ValueError, and raises TypeError for such files too.
     raise TypeError(
@@ -73,8 +74,8 @@ def _right_call(source: Source, first: Any, files: list[Any]) -> str:
         names = map(name_of, filter(is_source, things))
         return ", ".join(map(repr, dict.fromkeys(names)))
 
-    others = [file for file in files if not universe_call.same_file(file, source)]
-    if not is_source(first) or universe_call.same_file(first, source) or _is_named_bnd(first):
+    others = [file for file in files if not same_file(file, source)]
+    if not is_source(first) or same_file(first, source) or _is_named_bnd(first):
         return f"Universe({shown([source, *others])})"
     if _lacks_coordinates(first):
         return f"Universe({shown([first, *others])}, bonds={shown([source])})"
@@ -94,13 +95,14 @@ def _lacks_coordinates(thing: Any) -> bool:
 
 def _needs_no_stand_in(thing: Any) -> bool:
     """Say whether ``Universe`` is looking for coordinates in a topology that must add no frame."""
-    universe = universe_call.argument("self")
-    if not universe_call.is_topology(thing):
+    call = current_call()
+    if not call.has_topology(thing):
         return False
-    if universe.atoms is None or universe is universe_call.loading("self"):  # too early or late
+    universe = call.universe
+    if universe.atoms is None or universe is call.loading:  # too early or late
         return False
     is_ours = _is_named_bnd(thing) or origin_of(universe) is not None
-    return (bool(universe_call.trajectories()) or not is_ours) and _lacks_coordinates(thing)
+    return (bool(call.trajectories) or not is_ours) and _lacks_coordinates(thing)
 
 
 find_no_reader_if(_needs_no_stand_in)

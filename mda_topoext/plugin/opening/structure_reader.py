@@ -15,17 +15,18 @@ from ...errors import DoubtWarning, warn
 from ...files.sources import Source, is_stream, name_of
 from ...formats.structures.content import Frames, Snapshot
 from ...formats.structures.pdb import DEFAULT_OCCUPANCY
+from ...formats.structures.table import StructureFormat
 from ...model.system import Floats
 from ..internals.registry import get_writer_for
 
 _KEYWORDS = ("convert_units", "dt", "time_offset")
-_UNITS = {"GRO": {"time": None, "length": "nm", "velocity": "nm/ps"}}
+_IN_NM = {"time": None, "length": "nm", "velocity": "nm/ps"}
 _IN_ANGSTROM = {"time": None, "length": "Angstrom"}
 
 
-def reader_of(source: Source, kind: str, frames: Frames, **kwargs: Any) -> Any:
+def reader_of(source: Source, kind: StructureFormat, frames: Frames, **kwargs: Any) -> Any:
     """Return the kind of reader that MDAnalysis has for such a file, but for every frame."""
-    reader = StructureReader if kind == "PDB" or len(frames) > 1 else SingleStructureReader
+    reader = StructureReader if kind.has_models or len(frames) > 1 else SingleStructureReader
     # A stream has done its part, and could not be pickled.
     name = name_of(source) if is_stream(source) else source
     for remark in frames.first.remarks:
@@ -49,10 +50,10 @@ class _FrameFiller:
     convert_pos_from_native: Any
     convert_velocities_from_native: Any
 
-    def _hold(self, kind: str, frames: Frames) -> None:
-        self.format, self.units = kind, _UNITS.get(kind, _IN_ANGSTROM)
+    def _hold(self, kind: StructureFormat, frames: Frames) -> None:
+        self.format, self.units = kind.name, _IN_NM if kind.is_in_nm else _IN_ANGSTROM
         self.n_atoms, self.n_frames = frames.places[0].n_atoms, len(frames)
-        self._frames = frames
+        self._kind, self._frames = kind, frames
         vars(self).update(frames.headers)
 
     def _fill(self, index: int) -> Any:
@@ -68,7 +69,7 @@ class _FrameFiller:
         if ts.has_velocities:
             ts.velocities = frame.velocities
         ts.dimensions = dimensions_of(frame)
-        if self.format == "PDB":
+        if self._kind.has_models:
             ts.data.pop("tempfactor", None)
             ts.data["occupancy"] = np.full(self.n_atoms, DEFAULT_OCCUPANCY)
             for key, values in (
@@ -88,13 +89,15 @@ class _FrameFiller:
     def Writer(self, filename: Source, **kwargs: Any) -> Any:
         """Return a writer of the same format."""
         kwargs.setdefault("n_atoms", self.n_atoms)
-        if self.format == "PDB":
+        if self._kind.has_models:
             kwargs.setdefault("multiframe", self.n_frames > 1)
         return get_writer_for(filename, self.format, kwargs.get("multiframe"))(filename, **kwargs)
 
 
 class SingleStructureReader(_FrameFiller, SingleFrameReaderBase):
-    def __init__(self, filename: Source, *, kind: str, frames: Frames, **kwargs: Any) -> None:
+    def __init__(
+        self, filename: Source, *, kind: StructureFormat, frames: Frames, **kwargs: Any
+    ) -> None:
         self._hold(kind, frames)
         kwargs["n_atoms"] = self.n_atoms
         super().__init__(filename, kind=kind, frames=frames, **kwargs)
@@ -105,7 +108,9 @@ class SingleStructureReader(_FrameFiller, SingleFrameReaderBase):
 
 
 class StructureReader(_FrameFiller, ReaderBase):
-    def __init__(self, filename: Source, *, kind: str, frames: Frames, **kwargs: Any) -> None:
+    def __init__(
+        self, filename: Source, *, kind: StructureFormat, frames: Frames, **kwargs: Any
+    ) -> None:
         super().__init__(filename, kind=kind, frames=frames, **kwargs)
         self._hold(kind, frames)
         self.ts = self._Timestep(self.n_atoms, **self._ts_kwargs)

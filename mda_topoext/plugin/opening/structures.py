@@ -9,68 +9,92 @@ from typing import Any
 from MDAnalysis.core.topology import Topology
 
 from ...files.reading import refuse_endless
-from ...files.sources import Source, split_extension
-from ...formats.structures.gro import read_gro
-from ...formats.structures.pdb import read_pdb
-from ...formats.structures.pqr import read_pqr
-from ...model.system import Ints
+from ...files.sources import Source
+from ...formats.structures.content import Frames
+from ...formats.structures.table import StructureFormat, structure_format
+from ...model.options import Options
+from ...model.system import Floats, Ints
 from ..elements import Measure, measure_in
-from ..internals import universe_call
 from ..internals.registry import get_parser_for, get_reader_for
+from ..internals.term_attributes import as_array_backed
+from ..internals.universe_call import Call
 from .no_positions import NoPositionsReader
 from .structure_reader import dimensions_of, reader_of
 from .structure_topology import topology_from
-from .system_parser import SystemParser
+from .topology import replace_attr
 
-_KINDS = {".gro": "GRO", ".pdb": "PDB", ".ent": "PDB", ".pqr": "PQR"}
-_READ = {"GRO": read_gro, "PDB": read_pdb, "PQR": read_pqr}
+#: Our options that parsers of MDAnalysis have too.
+STOCK_OPTIONS = ("n_atoms", "include_dir")
+
 _ANGSTROMS_PER_NM = 10
 
 
 @dataclass(frozen=True, eq=False)
 class Parsed:
     topology: Topology
-    #: Measures distances in the first frame, if this is a file that we read ourselves.
-    measure: Measure | None = None
+    #: These three are there only for a GRO, PDB or PQR file.
+    kind: StructureFormat | None = None
+    frames: Frames | None = None
     #: Reads the CONECT records of a PDB file, which `topology` does not have yet.
     read_conect: Callable[[], Ints] | None = None
 
+    @property
+    def _scale(self) -> int:
+        return _ANGSTROMS_PER_NM if self.kind and self.kind.is_in_nm else 1
 
-def _kind_of(source: Source) -> str | None:
-    return _KINDS.get(split_extension(source)[1])
+    def measure(self) -> Measure | None:
+        """Return what measures distances in the first frame, in Å."""
+        if self.frames is None:
+            return None
+        first = self.frames.first
+        return measure_in(first.positions, dimensions_of(first), self._scale)
+
+    def only_frame(self) -> tuple[Floats, Floats | None] | None:
+        """Return the positions and the box in Å, if the file is ours and has just one frame."""
+        if self.frames is None or len(self.frames) > 1:
+            return None
+        box = dimensions_of(self.frames.first)
+        scaled = None if box is None else box * ([self._scale] * 3 + [1] * 3)
+        return self.frames.first.positions * self._scale, scaled
 
 
 def coordinates_format(source: Source) -> str | None:
-    """Return the ``format=`` that selects our reader for a GRO, PDB or PQR file, or else None."""
-    return "BONDS" if _kind_of(source) else None
+    return "BONDS" if structure_format(source) else None
 
 
-def parse_structure(source: Source, **kwargs: Any) -> Parsed:
+def parse_structure(source: Source, options: Options, call: Call) -> Parsed:
     """Parse a GRO, PDB or PQR file, or any other that MDAnalysis has a parser for."""
-    if (kind := _kind_of(source)) is None:
-        parser_class = get_parser_for(source)
-        if not issubclass(parser_class, SystemParser):
-            refuse_endless(source)
-        with parser_class(source) as parser:
-            return Parsed(parser.parse(**kwargs))
-    structure = _READ[kind](source)
+    if (kind := structure_format(source)) is None:
+        return Parsed(_parsed_by_mdanalysis(source, options))
+    structure = kind.read(source)
     frames, atoms, read_conect = structure.frames, structure.read_atoms(), structure.read_conect
     del structure  # and with it the file's text, before the Topology needs the room
-    universe_call.offer(source, lambda: frames)
-    first, scale = frames.first, _ANGSTROMS_PER_NM if kind == "GRO" else 1
-    topology = topology_from(kind, atoms, first, bool(kwargs.get("force_chainids_to_segids")))
-    return Parsed(topology, measure_in(first.positions, dimensions_of(first), scale), read_conect)
+    call.offer(lambda: frames)
+    by_chains = bool(options.others.get("force_chainids_to_segids"))
+    return Parsed(
+        topology_from(kind.name, atoms, frames.first, by_chains), kind, frames, read_conect
+    )
 
 
-def open_coordinates(source: Source, **kwargs: Any) -> Any:
+def _parsed_by_mdanalysis(source: Source, options: Options) -> Topology:
+    refuse_endless(source)
+    shared = {name: getattr(options, name) for name in options.changed() if name in STOCK_OPTIONS}
+    with get_parser_for(source)(source) as parser:
+        topology = parser.parse(**options.others, **shared)
+    for attr in list(topology.attrs):
+        if (ours := as_array_backed(attr)) is not attr:
+            replace_attr(topology, ours)
+    return topology
+
+
+def open_coordinates(source: Source, call: Call, **kwargs: Any) -> Any:
     """Return a reader of the structure's coordinates, or one without if it has none."""
-    if kind := _kind_of(source):
-        frames = universe_call.collect(source) or _READ[kind](source).frames
-        return reader_of(source, kind, frames, **kwargs)
+    if kind := structure_format(source):
+        return reader_of(source, kind, call.collect(source) or kind.read(source).frames, **kwargs)
     try:
         reader = get_reader_for(source)
     except ValueError:
         return NoPositionsReader(source, **kwargs)
-    if not universe_call.is_topology(source):  # else its parser has looked
+    if not call.has_topology(source):  # else its parser has looked
         refuse_endless(source)
     return reader(source, **kwargs)

@@ -4,52 +4,84 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Callable, Iterable, Iterator
-from functools import cached_property
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
+from functools import cached_property, partial
 
 import numpy as np
 from MDAnalysis import AtomGroup, SelectionError, Universe
 from MDAnalysis.core.selection import Parser
+from MDAnalysis.core.topology import Topology
 
 from ...errors import FormatError, first_of, located, quoted
 from ...files.limits import size_problem
-from ...files.sources import Source
+from ...files.sources import Source, name_of
 from ...model.named_groups import WRITTEN, Group, written_group
+from ...model.options import Options, Subset
 from ...model.system import Ints, System
-from ..index_groups import file_groups, own_groups
+from ..index_groups import file_groups, groups_by_names, own_groups
 from .given_coordinates import GivenCoordinates
-
-Subset = str | Iterable[int] | slice
+from .readers import has_coordinates
 
 _MOST_NAMES_SHOWN = 40
 _GROUP_IN_SELECTION = re.compile(r"\bgroup\s+([^\s()]+)")
 
 
 class AtomChooser:
-    """Finds subsets of `system`. Only a selection calls `whole`, to get a Universe of it all."""
+    """Finds subsets of a topology file. Only a selection calls `whole`, for all its atoms."""
 
     def __init__(
         self,
-        system: System,
-        filename: str,
-        index_file: Source | None,
-        whole: Callable[[], Universe],
+        source: Source,
+        n_atoms: int,
+        options: Options,
+        whole: Callable[[], Topology],
+        own_groups: Callable[[], Mapping[str, Group]],
+        written: Group | None = None,
     ) -> None:
-        self._system, self._filename, self._whole = system, filename, whole
-        self._from_file = {} if index_file is None else file_groups(system, index_file)
+        self._source, self._n_atoms, self._whole = source, n_atoms, whole
+        self._own_groups, self._written = own_groups, written
+        index_file = options.index_file
+        self._from_file = {} if index_file is None else file_groups(n_atoms, index_file)
+
+    @classmethod
+    def of_system(
+        cls, system: System, source: Source, options: Options, whole: Callable[[], Topology]
+    ) -> AtomChooser:
+        groups = partial(own_groups, system)
+        return cls(source, system.n_atoms, options, whole, groups, written_group(system))
+
+    @classmethod
+    def of_topology(cls, topology: Topology, source: Source, options: Options) -> AtomChooser:
+        groups = partial(groups_by_names, topology)
+        return cls(source, topology.n_atoms, options, lambda: topology, groups)
 
     @cached_property
     def _groups(self) -> dict[str, Group]:
-        own = own_groups(self._system).items()
+        own = self._own_groups().items()
         return self._from_file | {name: each for name, each in own if name not in self._from_file}
+
+    def _universe(self) -> Universe:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # the Universe that is asked for gives its own
+            topology = self._whole()
+            if has_coordinates(self._source):
+                with suppress(ValueError, OSError):  # most selections do without
+                    return Universe(topology, self._source, format="BONDS", to_guess=())
+            return Universe(topology, to_guess=())
 
     def choose(self, subset: Subset | None, trajectory: GivenCoordinates | None) -> Ints | None:
         """Return the indices of the atoms, or None for all of them in their order."""
-        n_atoms = self._system.n_atoms
+        n_atoms = self._n_atoms
         indices = None if subset is None else self._checked(self._resolved(subset), subset)
         n_given = None if trajectory is None else trajectory.n_atoms
-        if trajectory and n_given and n_given != (n_atoms if indices is None else len(indices)):
-            written = written_group(self._system)
+        if (
+            trajectory
+            and n_given
+            and n_given not in (n_atoms, 0 if indices is None else len(indices))
+        ):
+            written = self._written
             if indices is not None or written is None or len(written) != n_given:
                 raise self._misfit(trajectory.name, n_given, indices)
             indices = written.indices()
@@ -60,7 +92,7 @@ class AtomChooser:
     def _resolved(self, subset: Subset) -> Ints:
         if not isinstance(subset, str):
             return self._numbers(subset)
-        group = written_group(self._system) if subset == WRITTEN else self._groups.get(subset)
+        group = self._written if subset == WRITTEN else self._groups.get(subset)
         if group is None:
             return self._selected(subset)
         self._refuse_vast(len(group))
@@ -71,7 +103,7 @@ class AtomChooser:
         try:
             # Parsing comes first, since the whole system may be vast.
             Parser.parse(selection, dict.fromkeys(named, Universe.empty(1).atoms))
-            universe = self._whole()
+            universe = self._universe()
             groups = {name: universe.atoms[self._groups[name].indices()] for name in named}
             return universe.select_atoms(selection, **groups).indices
         except (SelectionError, AttributeError, IndexError) as error:
@@ -82,7 +114,7 @@ class AtomChooser:
             ) from None
 
     def _numbers(self, subset: Iterable[int] | slice) -> Ints:
-        n_atoms = self._system.n_atoms
+        n_atoms = self._n_atoms
         if isinstance(subset, slice):
             subset = range(n_atoms)[subset]
         if isinstance(subset, range):
@@ -114,14 +146,14 @@ class AtomChooser:
         return indices
 
     def _check_ends(self, *indices: int) -> None:
-        n_atoms = self._system.n_atoms
+        n_atoms = self._n_atoms
         for index in indices:
             if not 0 <= index < n_atoms:
                 cause = f"the system's {n_atoms} atoms have the indices 0 to {n_atoms - 1}"
                 raise self._error(f"subset= has the index {index}, but {cause}")
 
     def _misfit(self, trajectory: str, n_given: int, indices: Ints | None) -> FormatError:
-        n_atoms = self._system.n_atoms
+        n_atoms = self._n_atoms
         has = f"{n_atoms}" if indices is None else f"{len(indices)} in the subset, of {n_atoms}"
         counts = (
             "the topology and the trajectory don't have the same number of atoms: the topology "
@@ -130,12 +162,10 @@ class AtomChooser:
         return self._error(f"{counts}. {self._remedy(n_given)}")
 
     def _remedy(self, n_given: int) -> str:
-        if n_given > self._system.n_atoms:
+        if n_given > self._n_atoms:
             return "Check that the files belong together"
-        if n_given == self._system.n_atoms:
-            return "A subset is for a trajectory that holds just its atoms; leave it out here"
         fitting = [name for name, group in self._groups.items() if len(group) == n_given]
-        if (written := written_group(self._system)) is not None and len(written) == n_given:
+        if self._written is not None and len(self._written) == n_given:
             fitting.append(WRITTEN)
         if not fitting:
             return (
@@ -150,4 +180,4 @@ class AtomChooser:
             raise self._error(problem)
 
     def _error(self, cause: str) -> FormatError:
-        return FormatError(located(self._filename, None, cause))
+        return FormatError(located(name_of(self._source), None, cause))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,15 +10,14 @@ from MDAnalysis.core.topology import Topology
 
 from ...errors import LossWarning, warn
 from ...model.arrays import starts, unique_terms
+from ...model.options import Options
 from ...model.segments import CHAIN_LETTERS, Segments, segments_of
 from ...model.subset import Picks, cut_system, pick_atoms, pick_residues
 from ...model.system import TERM_WIDTHS, Ints, Labels, MoleculeType, System
 from ...model.tiling import TiledRows, Tiling
-from ..internals import universe_call
 from ..internals.stock_guesses import tables
 from ..internals.string_attributes import string_attr
 from ..internals.term_attributes import connection_attr
-from ..state.origin import SystemTopology
 
 Items = Tiling | Picks
 
@@ -40,26 +38,20 @@ def replace_bonds(topology: Topology, bonds: Ints) -> None:
     replace_attr(topology, connection_attr("bonds", TiledRows(unique_terms(bonds))))
 
 
-@dataclass(frozen=True)
-class Naming:
-    """The options for numbers and names. `first_resid` counts only without `gromacs_numbering`."""
-
-    gromacs_numbering: bool = True
-    first_resid: int = 1
-    split_chains: bool = False
-
-
-def build_topology(system: System, naming: Naming, indices: Ints | None = None) -> SystemTopology:
+def build_topology(system: System, options: Options, indices: Ints | None = None) -> Topology:
     """Tile a system, or only the atoms with these `indices`, which keep their numbers."""
-    segments = segments_of(
-        system, in_file_order=naming.gromacs_numbering, split_chains=naming.split_chains
-    )
+    as_gromacs = options.numbering != "mdanalysis"
+    segments = segments_of(system, in_file_order=as_gromacs, split_chains=options.split_chains)
     atoms, residues, topology, segids = _skeleton(segments, indices)
     kinds = system.molecule_types
-    resids = _resids(segments.system, residues, naming)
+    resids = (
+        _gromacs_resids(segments.system, residues)
+        if as_gromacs
+        else _counted_from(int(options.tpr_resid_from_one), residues)
+    )
     moltypes = Labels.of(kind.name for kind in kinds).take(segments.system.block_types)
     for attr in (
-        attrs.Atomids(_counted_from(int(naming.gromacs_numbering), atoms)),
+        attrs.Atomids(_counted_from(int(as_gromacs), atoms)),
         string_attr(attrs.Atomnames, atoms.labels([kind.names for kind in kinds])),
         string_attr(attrs.Atomtypes, atoms.labels([kind.types for kind in kinds])),
         *_optional_attrs(system, atoms),
@@ -72,7 +64,7 @@ def build_topology(system: System, naming: Naming, indices: Ints | None = None) 
         string_attr(attrs.ChainIDs, _per_block(atoms, segments.chain_ids)),
     ):
         topology.add_TopologyAttr(attr)
-    if naming.gromacs_numbering:
+    if as_gromacs:
         icodes = residues.labels([kind.icodes for kind in kinds])
         topology.add_TopologyAttr(string_attr(attrs.ICodes, icodes))
     del atoms, residues  # to make room for cutting the terms
@@ -84,13 +76,10 @@ def build_topology(system: System, naming: Naming, indices: Ints | None = None) 
 
 
 def warn_of_too_many_chains() -> None:
-    if universe_call.is_first_time("chain letters"):
-        warn(LossWarning, _TOO_MANY_CHAINS)
+    warn(LossWarning, _TOO_MANY_CHAINS)
 
 
-def _skeleton(
-    segments: Segments, indices: Ints | None
-) -> tuple[Items, Items, SystemTopology, Labels]:
+def _skeleton(segments: Segments, indices: Ints | None) -> tuple[Items, Items, Topology, Labels]:
     """Return the atoms, the residues, a Topology without attributes, and its segments' names."""
     system, segids = segments.system, Labels.of(segments.names)
     kinds = system.molecule_types
@@ -107,7 +96,7 @@ def _skeleton(
         residues, resindices = pick_residues(system, atoms)
         used, segindices = np.unique(residues.per_block(segments.numbers), return_inverse=True)
         segids = segids.take(used)
-    topology = SystemTopology(
+    topology = Topology(
         len(atoms),
         len(residues),
         len(segids),
@@ -162,9 +151,7 @@ def _elements(kind: MoleculeType) -> Labels:
     return Labels(codes, tuple(tables.Z2SYMB.get(number, "") for number in numbers.tolist()))
 
 
-def _resids(system: System, residues: Items, naming: Naming) -> Ints:
-    if not naming.gromacs_numbering:
-        return _counted_from(naming.first_resid, residues)
+def _gromacs_resids(system: System, residues: Items) -> Ints:
     # GROMACS keeps the stored numbers, but counts single-residue molecules on from the highest.
     kinds = system.molecule_types
     resids = residues.column([kind.resnumbers for kind in kinds], np.intp)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -55,3 +55,22 @@ def frames(universe: Universe) -> Iterator[Any]:
     if n_read < n_frames:  # MDAnalysis stops at an unreadable frame in silence
         remark = f"it is truncated or damaged; only {n_read} of its {n_frames} frames were read"
         warn(LossWarning, located(name, None, remark))
+
+
+@contextmanager
+def keeping_frame(reader: Any, go_to: Callable[[int], object] | None = None) -> Iterator[None]:
+    """Afterwards return to the current frame, with all that was changed in it."""
+    current = reader.ts
+    saved = current.copy()
+    try:
+        yield
+    finally:
+        (go_to or reader.__getitem__)(saved.frame)
+        # Some readers make a new timestep for each frame, and the user may hold the old one.
+        for timestep in (current, reader.ts):
+            for name in ("positions", "velocities", "forces"):
+                setattr(timestep, f"has_{name}", getattr(saved, f"has_{name}"))
+                if getattr(saved, f"has_{name}"):
+                    setattr(timestep, name, getattr(saved, name))
+            timestep.frame, timestep.dimensions = saved.frame, saved.dimensions
+            timestep.data.update(saved.data)

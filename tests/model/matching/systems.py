@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mda_topoext.model.matching import Library, Structure, match_bonds
+from mda_topoext.model.matching import Library, Structure, match
 from mda_topoext.model.system import Labels, MoleculeType, System, Terms
 
 
@@ -70,5 +70,5 @@ def assembled(molecules, numbering="rising"):
 
 
 def matched(atoms, *libraries, widths=(5, 5)):
-    found = match_bonds(Structure("a.gro", *columns(atoms), widths), libraries)
+    found = match(Structure("a.gro", *columns(atoms), widths), libraries).bonds
     return set(map(tuple, np.sort(found).tolist()))

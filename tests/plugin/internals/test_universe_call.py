@@ -40,11 +40,41 @@ mda.Universe.__init__ = __init__
     assert "replaces" not in done.stderr
 
 
-def test_without_the_call_files_still_open(example, monkeypatch):
-    monkeypatch.setattr(universe_call, "_running", lambda method: {})
-    assert mda.Universe("run.tpr").atoms.positions.shape == (654, 3)
-    assert len(mda.Universe("topol.top", subset="Ion").atoms) == 4
-    assert len(mda.Universe("topol.top").bonds) == 480
+# As a later MDAnalysis might: the constructor works as before, but is not found on the stack.
+HIDE = """
+mda.Universe.__init__.__code__ = mda.Universe.__init__.__code__.replace(co_name="build")
+import warnings, mda_topoext
+def outcome(*files, **options):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            u = mda.Universe(*files, **options)
+        except ValueError as error:
+            return "refused" if "hides" in str(error) else str(error)
+    return len(u.atoms), len(u.trajectory), any("not compared" in str(w.message) for w in caught)
+"""
+
+
+def test_where_the_call_is_hidden_what_would_be_wrong_is_refused(example):
+    (example / "three.gro").write_text(3 * (example / "system.gro").read_text())
+    calls = {
+        '"run.tpr"': "(654, 1, True)",
+        '"run.tpr", "md.xtc"': "(654, 5, True)",
+        '"topol.top", subset="Ion"': "(4, 1, True)",
+        '"run.tpr", "three.gro", format="BONDS"': "(654, 3, True)",
+        '"run.tpr", subset=range(653, -1, -1)': "refused",
+        '"system.gro", "three.gro", topology_format="BONDS"': "refused",
+    }
+    done = python(HIDE + "".join(f"print(outcome({call}))\n" for call in calls))
+    assert done.stdout.splitlines() == list(calls.values())
+
+
+def test_each_entry_point_looks_at_the_stack_once(example, monkeypatch):
+    universe_call.current_call()  # which runs the probe
+    walks, find = [], universe_call._find_call
+    monkeypatch.setattr(universe_call, "_find_call", lambda: walks.append(1) or find())
+    mda.Universe("system.gro", topology_format="BONDS", bonds="topol.top")
+    assert len(walks) == 2  # the parser and the reader
 
 
 def test_a_subclass_that_is_unhashable(example):
@@ -75,4 +105,6 @@ class MyReader(mda.coordinates.base.SingleFrameReaderBase):
 
 @pytest.mark.filterwarnings("ignore")
 def test_a_call_leaves_nothing_on_the_universe(example):
-    assert vars(mda.Universe("run.tpr")).keys() == vars(mda.Universe("system.gro")).keys()
+    stock = vars(mda.Universe("system.gro")).keys()
+    for files in (["run.tpr"], ["topol.top"], ["top.in"], ["system.bnd"], ["top.in", "md.xtc"]):
+        assert vars(mda.Universe(*files)).keys() == stock

@@ -1,13 +1,9 @@
 """Keywords that would be ignored in silence."""
 
-import inspect
 import warnings
 
 import MDAnalysis as mda
 import pytest
-
-from mda_topoext import BONDSParser, CGTOPParser, GMXTOPParser, TPRParser
-from mda_topoext.plugin.opening.keywords import OUR_KEYWORDS
 
 from ..internals.twins import pickled
 
@@ -66,13 +62,6 @@ def test_nor_for_a_keyword_of_another_package_s_reader(example, monkeypatch):
     assert not said("run.tpr", index=1)
 
 
-@pytest.mark.parametrize("parser", [TPRParser, GMXTOPParser, CGTOPParser, BONDSParser])
-def test_every_keyword_of_ours_is_listed(parser):
-    for method in (parser.parse, getattr(parser, "_read_system", parser.parse)):
-        names = set(inspect.signature(method).parameters)
-        assert names <= {"self", "kwargs", "include_dir", *OUR_KEYWORDS}
-
-
 @pytest.mark.parametrize(("path", "options"), [*CALLS, ("system.bnd", {})])
 @pytest.mark.parametrize("value", [True, False, 1])
 def test_bonds_is_no_switch(example, path, options, value):
@@ -91,8 +80,7 @@ def test_our_keywords_beside_a_parser_of_mdanalysis(example):
     assert said("system.gro", bonds=None) == []
     for path, options in CALLS:
         assert said(path, bonds="system.bnd", **options) == []
-    with pytest.raises(ValueError, match="subset="):
-        mda.Universe("system.gro", topology_format="BONDS", subset="Water")
+    assert len(said("system.gro", elastic_network=False, n_atoms=654, split_chains=False)) == 1
 
 
 def test_streams_among_the_bonds_are_not_kept(example):

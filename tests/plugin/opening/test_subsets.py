@@ -12,7 +12,9 @@ from MDAnalysis.lib.util import NamedStream
 from numpy.testing import assert_allclose, assert_array_equal
 
 from mda_topoext import GMXTOPParser, MakeWhole, TPRParser, add_bonds_file, index_groups
-from mda_topoext.plugin.opening.system_parser import read_system
+from mda_topoext.model.options import Options
+from mda_topoext.plugin.internals.universe_call import Call
+from mda_topoext.plugin.opening.system_parser import SystemFile
 
 from ...support import ZOO, gmx, needs_gromacs, pairs
 from ..internals.twins import pickled
@@ -166,8 +168,8 @@ def test_other_counts_that_differ(example):
     strip("part.xtc", [0, 1, 2])
     with pytest.raises(ValueError, match="No group has that many"):
         mda.Universe("run.tpr", "part.xtc")
-    with pytest.raises(ValueError, match=r"450 in the subset, of 654.* has 654.*leave it out"):
-        mda.Universe("run.tpr", "md.xtc", subset="Water")
+    with pytest.raises(ValueError, match=r"450 in the subset, of 654, and part.xtc has 3"):
+        mda.Universe("run.tpr", "part.xtc", subset="Water")
     with pytest.raises(ValueError, match=r"has 101, and md.xtc has 654.*belong together"):
         mda.Universe(TPR, "md.xtc")
     picked = mda.Universe("run.tpr", "md.xtc", subset="non-Water", sub=np.array(DRY))
@@ -238,7 +240,7 @@ def test_a_subset_is_made_whole_merged_and_written(example):
 
 def test_the_model_of_a_subset(example):
     for subset in ([*range(25), 650], "index 0:24 650"):
-        system = read_system(TPRParser("run.tpr"), subset=subset)
+        system = SystemFile("run.tpr", TPRParser.system_format, Options(subset=subset), Call()).system()
         found = zip(system.molecule_types, system.copies(), strict=True)
         assert sorted((kind.name, kind.n_atoms, len(kind.terms.bonds), n) for kind, n in found) == [
             ("NA", 1, 0, 1),

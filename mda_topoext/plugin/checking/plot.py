@@ -7,15 +7,15 @@ import os
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..errors import printable
-from ..files.writing import replacing
-from ..geometry.bond_lengths import Judgement
-from ..model.system import Floats
+from ...errors import printable
+from ...files.writing import replacing
+from .report import BondReport
 
 _BINS = 100
 
 
-def plot_lengths(path: str, lengths: Floats, judgement: Judgement, source: str) -> None:
+def plot_lengths(path: str, report: BondReport, source: str) -> None:
+    lengths, judgement = report.history.greatest, report.judgement
     figure = Figure(figsize=(7, 4), dpi=150, layout="constrained")
     axes = figure.subplots()
     edges = np.linspace(0, 1.05 * lengths.max(initial=1.0), _BINS + 1)

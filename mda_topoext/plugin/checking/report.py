@@ -1,60 +1,31 @@
-"""What ``check`` prints."""
+"""The result of `check_bonds`, and its text."""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from MDAnalysis import Universe
+from MDAnalysis import AtomGroup
 
-from ..files.sources import split_extension
-from ..geometry.bond_lengths import Judgement
-from ..geometry.bond_limits import Springs, unbonded
-from ..geometry.length_history import LengthHistory
-from ..model.system import Ints, Mask
-from ..plugin.formats.bonds import bonds_file_beside
-from ..plugin.opening.bond_sources import is_plain_bonds_file
-from ..plugin.opening.system_parser import SystemParser
+from ...errors import first_of, printable
+from ...geometry.bond_lengths import Judgement
+from ...geometry.bond_limits import Springs, unbonded
+from ...geometry.length_history import LengthHistory
+from ...model.system import Ints, Mask
+from .unbonded import molecules_without_bonds
 
-_LINES_SHOWN = 10
+_LINES_SHOWN, _NAMES_SHOWN = 10, 5
 
 
-def advice_for(parser: Any, path: str, coordinates: str | None, options: dict[str, Any]) -> str:
-    """Say what can be wrong, which depends on where the bonds come from."""
-    lists_molecules = issubclass(parser, SystemParser)
-    given = options.get("bonds") or (None if lists_molecules else bonds_file_beside(path))
-    files = [given] if isinstance(given, str) else given or []
-    advice = []
-    if numbered := list(filter(is_plain_bonds_file, files)):
-        advice.append(
-            f"Check that the bonds of {', '.join(numbered)} belong to this system, and that their "
-            "numbers are positions from 1."
-        )
-    if by_name := [name for name in files if name not in numbered]:
-        advice.append(
-            f"The molecule types of {', '.join(by_name)} were matched by name: check that they are "
-            "the ones that this system was simulated with."
-        )
-    if coordinates:
-        atoms = "the atoms of the subset" if "subset" in options else f"the atoms of {path}"
-        advice.append(
-            f"Check that {coordinates} holds {atoms}, in the same order and with its box."
-        )
-    elif not files and lists_molecules:
-        advice.append("Check that the structure given to grompp had the topology's order of atoms.")
-    elif not files:
-        is_pdb = split_extension(path)[1] in (".pdb", ".ent")
-        records = "CONECT records" if is_pdb else "bonds"
-        advice.append(f"Check the {records} and the box of {path}, or give others with --bonds.")
-    return " ".join(advice)
+@dataclass(frozen=True, eq=False, repr=False)
+class BondReport:
+    """Only `passed`, `too_long` and the text are public."""
 
-
-@dataclass(frozen=True, eq=False)
-class Findings:
-    universe: Universe
+    atoms: AtomGroup
+    #: By place in `atoms`.
     bonds: Ints
     history: LengthHistory
     judgement: Judgement
@@ -63,8 +34,27 @@ class Findings:
     concerns: Sequence[Any]
     names_problem: str | None
     advice: str
+    _text: str = field(init=False)
 
-    def failures(self) -> list[str]:
+    @property
+    def passed(self) -> bool:
+        return not self._failures()
+
+    @property
+    def too_long(self) -> Ints:
+        return self.atoms.ix[self.bonds[self.judgement.too_long]]
+
+    def __str__(self) -> str:
+        return self._text
+
+    def __repr__(self) -> str:
+        return f"<BondReport of {len(self.bonds)} bonds: {'passed' if self.passed else 'failed'}>"
+
+    def __post_init__(self) -> None:
+        # Worded now, since the Universe may change.
+        object.__setattr__(self, "_text", "\n".join(map(printable, self._lines())))
+
+    def _failures(self) -> list[str]:
         found, total = [], len(self.bonds)
         if self.names_problem:
             found.append(f"{self.names_problem}.")
@@ -78,7 +68,7 @@ class Findings:
             found.append("Most atoms have no bond, and the bonds stop in the middle of residues.")
         return found
 
-    def lines(self) -> Iterator[str]:
+    def _lines(self) -> Iterator[str]:
         yield from self._summary()
         judgement = self.judgement
         yield from self._long("Bonds that are too long", judgement.too_long)
@@ -88,22 +78,31 @@ class Findings:
         concerns = [f"{each.resname} {each.name}: {each.reason}".lstrip() for each in self.concerns]
         yield from _section("Element concerns", concerns)
         yield ""
-        if failures := self.failures():
+        if failures := self._failures():
             yield " ".join(["FAILED:", *failures, self.advice])
         elif judgement.strained.any():
             yield (
                 f"OK: the bonds fit the coordinates, but for {judgement.strained.sum()} strained. "
                 "The structure looks unminimised; if it is not, look at those."
-            )
+            ) + self._left_out()
         elif len(self.bonds):
-            yield "OK: the bonds fit the coordinates."
+            yield f"OK: the bonds fit the coordinates.{self._left_out()}"
         else:
-            yield "There is no bond to check."
+            yield f"There is no bond to check.{self._left_out()}"
+
+    def _left_out(self) -> str:
+        count, resnames = molecules_without_bonds(self.atoms)
+        if not count:
+            return ""
+        names = f" ({first_of(resnames, _NAMES_SHOWN)})" if resnames else ""
+        what = "molecule or residue has" if count == 1 else "molecules or residues have"
+        advice = "to get them, add a topology with --bonds, or --bonds guess"
+        return f" But {count} {what} no bonds at all{names}; {advice}."
 
     def _summary(self) -> Iterator[str]:
         lengths, frames = self.history.greatest, _counted(self.history.n_frames, "frame")
-        yield f"{len(self.universe.atoms)} atoms, {len(lengths)} bonds, {frames}"
-        if self.universe.dimensions is None:
+        yield f"{len(self.atoms)} atoms, {len(lengths)} bonds, {frames}"
+        if self.atoms.dimensions is None:
             yield "There is no box, so the bonds of molecules that are split count as long."
         if len(lengths):
             yield f"Bond lengths: median {np.median(lengths):.2f} A, greatest {lengths.max():.2f} A"
@@ -129,11 +128,11 @@ class Findings:
         return _section("Bonds that are too short", lines, chosen.sum())
 
     def _ends(self, bond: int) -> str:
-        return " - ".join(_describe(atom).strip() for atom in self.universe.atoms[self.bonds[bond]])
+        return " - ".join(_describe(atom).strip() for atom in self.atoms[self.bonds[bond]])
 
     def _unbonded(self) -> Iterator[str]:
         """List unbonded atoms that share a residue or molecule with others, which ions do not."""
-        atoms = self.universe.atoms
+        atoms = self.atoms
         if not (hasattr(type(atoms), "names") and hasattr(type(atoms), "resnames")):
             return
         groups = atoms.molnums if hasattr(type(atoms), "molnums") else atoms.resindices

@@ -1,0 +1,1 @@
+"""The parts of `check_bonds`: measuring, the report, and its picture."""
