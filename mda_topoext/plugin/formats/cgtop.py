@@ -22,7 +22,6 @@ from ..internals.string_attributes import labels_of
 from ..internals.universe_call import Call
 from ..opening.no_positions import NoPositionsReader
 from ..opening.system_parser import SystemFormat, SystemParser
-from ...files.sources import Source
 from ..state.origin import Origin
 from ..writing.topology_writer import TopologyWriter, rows_within
 

@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-from ...files.sources import name_of
+from ...files.sources import Source, name_of
 from ...formats.gmxtop import is_topology, read_system, reading_options
 from ...model.options import PREPROCESSING, Options
 from ..internals.universe_call import Call
 from ..opening.no_positions import NoPositionsReader
 from ..opening.system_parser import SystemFormat, SystemParser
-from ...files.sources import Source
 from ..state.origin import Origin
 
 
 def _read_origin(source: Source, options: Options, call: Call) -> Origin:
-    return Origin(
-        name_of(source), read_system(source, **reading_options(options))
-    )
+    return Origin(name_of(source), read_system(source, **reading_options(options)))
 
 
 class GMXTOPParser(SystemParser):

@@ -23,7 +23,6 @@ from ..internals.registry import warn_before_displacing
 from ..internals.universe_call import Call, current_call
 from ..opening.run_facts import run_of
 from ..opening.system_parser import SystemFormat, SystemParser
-from ...files.sources import Source
 from ..state.origin import Origin, knowledge_of
 
 warn_before_displacing("TPR")

@@ -125,11 +125,12 @@ def state():
         for name, table in vars(mda).items()
         if name.startswith(("_TOPOLOGY", "_SELECTION", "_GUESSERS"))
     }
+    found.get("_GUESSERS", {}).pop("TOPOEXT", None)  # our context is registered
     found["same"] = dict(selection.SameSelection.prop_trans)
     found["prop"] = dict(selection.PropertySelection.props)
     for module in (selection, groups, topologyattrs, topologyobjects, mda.core.universe):
         for name, value in vars(module).items():
-            if name not in ("__warningregistry__", "_PARSERS"):  # formats are registered
+            if name not in ("__warningregistry__", "_PARSERS", "_GUESSERS"):  # formats are registered
                 found[module, name] = copy.copy(value) if isinstance(value, dict) else id(value)
             if isinstance(value, type):
                 members = {key: id(member) for key, member in vars(value).items()}

@@ -240,7 +240,9 @@ def test_a_subset_is_made_whole_merged_and_written(example):
 
 def test_the_model_of_a_subset(example):
     for subset in ([*range(25), 650], "index 0:24 650"):
-        system = SystemFile("run.tpr", TPRParser.system_format, Options(subset=subset), Call()).system()
+        system = SystemFile(
+            "run.tpr", TPRParser.system_format, Options(subset=subset), Call()
+        ).system()
         found = zip(system.molecule_types, system.copies(), strict=True)
         assert sorted((kind.name, kind.n_atoms, len(kind.terms.bonds), n) for kind, n in found) == [
             ("NA", 1, 0, 1),
