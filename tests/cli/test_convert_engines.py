@@ -109,3 +109,20 @@ def test_a_percent_sign_in_a_name_stays(cli, kind):
 def test_a_trajectory_gets_no_advice_on_elements(cli):
     data = pytest.importorskip("MDAnalysisTests.datafiles")
     assert cli("convert", data.PRMncdf, "a.xtc", "--coordinates", data.NCDF)[::2] == (0, "")
+
+
+def test_doubts_about_elements_come_only_where_they_matter(cli):
+    Path("a.gro").write_text(Path("system.gro").read_text().replace("HW1", "QQ1"))
+    lines = ("a.xtc", "b.gro", "c.pdb", "d.xtc --fit all --bonds system.bnd")
+    is_told = ["Elements were guessed" in cli("convert", "a.gro", *x.split())[2] for x in lines]
+    assert is_told == [False, False, True, True]
+
+
+def test_a_pdb_of_several_frames_has_its_bonds_where_vmd_and_openmm_look(cli):
+    cli("convert", "run.tpr", "a.pdb", "--coordinates", "md.xtc", "--all-frames")
+    models = Path("a.pdb").read_text().split("ENDMDL")
+    assert [each.count("CONECT") for each in models] == [650, 0, 0, 0, 0, 650]
+    for options in ({}, {"topology_format": "BONDS"}):
+        u = mda.Universe("a.pdb", **options)
+        assert (pairs(u), len(u.trajectory)) == (pairs(mda.Universe("run.tpr")), 5)
+        assert_allclose(u.trajectory[3].positions, mda.Universe("md.xtc").trajectory[3], atol=1e-3)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from MDAnalysis import Universe
@@ -23,8 +24,6 @@ from .stock_writers import write_selection
 from .targets import Target, target_of
 from .timeline import Timeline, joined
 
-# The warnings of MDAnalysis's Amber parser, and ours of a force field without atomic numbers
-_ADVICE_ON_ELEMENTS = ".*(ATOMIC_NUMBER|the element is blank)"
 _STRUCTURE_FORMATS = ("GRO", "PDB", "PQR", "XYZ", "MOL2")
 
 
@@ -65,12 +64,9 @@ def _opened(request: Request, target: Target) -> Universe:
     options, selections = dict(request.options), (request.select, request.center, request.fit)
     if any(selections) and "subset" not in options:
         options.pop("index_file", None)  # it is for those, and would be said to have no effect
-    needs_elements = target.holds_elements or any(
-        re.search(r"element|smarts", s or "") for s in selections
-    )
     with warnings.catch_warnings():
-        if not needs_elements:
-            warnings.filterwarnings("ignore", _ADVICE_ON_ELEMENTS)
+        for advice in _needless_advice(request, target):
+            warnings.filterwarnings("ignore", advice)
         return open_universe(
             request.input,
             next(iter(request.coordinates), None),
@@ -78,6 +74,19 @@ def _opened(request: Request, target: Target) -> Universe:
             needs_bonds=target.is_topology or request.moving_flag is not None,
             coordinates_format=request.coordinates_format,
         )
+
+
+def _needless_advice(request: Request, target: Target) -> Iterator[str]:
+    """Yield the starts of the warnings about elements that cannot matter to this output."""
+    if request.options.get("guess_elements", True) or not target.holds_elements:
+        yield "ATOMIC_NUMBER record not found"  # Amber's parser; we guess them afterwards
+    selections = " ".join(filter(None, (request.select, request.center, request.fit)))
+    if target.holds_elements or re.search("element|smarts|type|mass", selections):
+        return
+    yield ".*the element is blank"
+    # Guessed elements also give masses, and guessed bonds.
+    if target.has_coordinates and target.family != "DATA" and request.moving_flag is None:
+        yield ".*Elements were guessed"
 
 
 def _convert_coordinates(

@@ -31,8 +31,8 @@ _MADE_UP_SEGMENT = re.compile(r"seg_\d+_.*|SYSTEM(_\d+)?")
 
 
 def pdb_text(atoms: AtomGroup, target: Target, own_chains: bool) -> str:
-    """Return the current frame, without the CONECT and END records."""
-    text = structure_text(atoms, target, bonds=None).removesuffix("END\n")
+    """Return the current frame, without CONECT records."""
+    text = structure_text(atoms, target, bonds=None)
     chains = _chain_letters(atoms, own_chains).strings()
     parts = np.array(_AROUND_CHAIN.split(text), dtype=object)
     parts[1::3] += chains  # MDAnalysis's writer cannot leave this column blank
@@ -40,25 +40,25 @@ def pdb_text(atoms: AtomGroup, target: Target, own_chains: bool) -> str:
     return "".join(parts)
 
 
-def pdb_ending(atoms: AtomGroup, target: Target) -> str:
-    """Return the bonds, from both of their ends, and the END record."""
+def conect_records(atoms: AtomGroup, target: Target) -> str:
+    """Return the bonds, from both of their ends."""
     if not hasattr(type(atoms), "bonds"):
-        return "END\n"
+        return ""
     if len(atoms) >= FIRST_LONG_SERIAL:  # they would be read back as bonds of other atoms
         remark = (
             "from 100,000 atoms on, CONECT records cannot tell atoms apart, so the bonds are left "
             "out; convert to .bnd or .psf as well"
         )
         warn(LossWarning, located(target.path, None, remark))
-        return "END\n"
+        return ""
     if not len(rows := rows_within(atoms, "bonds") + 1):
-        return "END\n"
+        return ""
     rows = np.unique(np.concatenate([rows, rows[:, ::-1]]), axis=0)
     counts = np.diff(np.flatnonzero(changes(rows[:, 0])), append=len(rows))
     is_first = ranges(np.zeros_like(counts), counts) % _MOST_PARTNERS == 0
     is_used = np.column_stack([is_first, np.ones_like(is_first)])
     layout = "".join(np.where(is_first, "\nCONECT%5d%5d", "%5d"))[1:]
-    return layout % tuple(rows[is_used].tolist()) + "\nEND\n"
+    return layout % tuple(rows[is_used].tolist()) + "\n"
 
 
 def _segments(atoms: AtomGroup, chains: NDArray[np.object_], path: str) -> NDArray[np.object_]:

@@ -17,7 +17,7 @@ from ...errors import FormatError, located
 from ...files.writing import write_bytes
 from ...model.system import Floats, Ints
 from .frame_log import FrameLog
-from .pdb_records import pdb_ending, pdb_text
+from .pdb_records import conect_records, pdb_text
 from .sinks import CHUNK_SIZE, NM_PER_ANGSTROM, Sink
 from .stock_writers import structure_text
 from .targets import Target
@@ -122,13 +122,16 @@ class PdbSink(TextSink):
             for start, rest in _PDB_ATOM.findall(text.replace("%", "\0"))
         ).replace("\0", "%%")
         heading = re.findall(r"^(?:HEADER|COMPND|REMARK(?! +285 )).*\n", text, re.MULTILINE)
-        self._beginning, self._ending = "".join(heading), pdb_ending(atoms, target)
+        self._bonds = conect_records(atoms, target)
+        self._beginning, self._ending = "".join(heading), self._bonds + "END\n"
 
     def text_of(self, frame: Any) -> str:
         text = _filled(self._form, self._fitting(frame.positions[self.atoms], frame, "Å"))
         if len(self._models) > 1:
-            number = (int(np.searchsorted(self._models, frame.frame)) + 1) % 10_000
-            text = f"MODEL     {number:4}\n{text}ENDMDL\n"
+            number = int(np.searchsorted(self._models, frame.frame)) + 1
+            if number == 1:  # VMD looks for bonds only here, and OpenMM only at the end
+                text += self._bonds
+            text = f"MODEL     {number % 10_000:4}\n{text}ENDMDL\n"
         cell = [1, 1, 1, 90, 90, 90] if frame.dimensions is None else frame.dimensions
         cell_line = _filled(f"CRYST1{'%9.3f' * 3}{'%7.2f' * 3} P 1           1", np.array(cell))
         return f"TITLE     {self._title(frame)}\n{cell_line}\n{text}"

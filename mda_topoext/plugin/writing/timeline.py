@@ -100,12 +100,14 @@ class Timeline(ReaderBase):
 
 
 def span(first: float, last: float) -> str:
-    """Word a range of times, without the digits that single precision makes up."""
     return f"{picoseconds(first)} to {picoseconds(last)} ps"
 
 
 def picoseconds(time: float) -> str:
-    return np.format_float_positional(time, max(7, len(f"{time:.0f}")), fractional=False, trim="-")
+    """Word a time without the digits that single precision makes up."""
+    rounded = (round(float(time), places) for places in range(10))
+    close = (each for each in rounded if abs(each - time) <= 2e-7 * abs(time))
+    return np.format_float_positional(next(close, time), trim="-")
 
 
 def joined(parts: list[Part], needs_positions: bool) -> tuple[list[Ints], list[str]]:
