@@ -126,3 +126,26 @@ def test_a_pdb_of_several_frames_has_its_bonds_where_vmd_and_openmm_look(cli):
         u = mda.Universe("a.pdb", **options)
         assert (pairs(u), len(u.trajectory)) == (pairs(mda.Universe("run.tpr")), 5)
         assert_allclose(u.trajectory[3].positions, mda.Universe("md.xtc").trajectory[3], atol=1e-3)
+
+
+def test_a_dump_has_steps_for_times_and_keeps_them(cli):
+    frame = (
+        "ITEM: TIMESTEP\n{}\nITEM: NUMBER OF ATOMS\n2\nITEM: BOX BOUNDS pp pp pp\n"
+        "0 20\n0 20\n0 20\nITEM: ATOMS id type x y z\n1 1 0.5 5 5\n2 1 19.3 5 5\n"
+    )
+    Path("a.dump").write_text("".join(map(frame.format, [0, 100, 200, 2**31 + 5])))
+    Path("a.bnd").write_text("1 2\n")
+    flags = ["--coordinates", "a.dump", "--whole", "--begin", 100, "--jobs", 2]
+    _, out, err = cli("convert", "a.bnd", "a.xtc", *flags)
+    assert out == "Wrote 2 atoms to a.xtc: 3 frames\n"
+    assert "count its steps" in err
+    assert "XTC counts steps to 2,147,483,647" in err
+    found = [(ts.data["step"], ts.positions[1, 0]) for ts in mda.Universe("a.xtc").trajectory]
+    assert_allclose(found, [(100, -0.7), (200, -0.7), (5, -0.7)], atol=1e-3)
+
+
+@pytest.mark.parametrize("flags", [[], ["--coordinates-format", "LAMMPS"]])
+def test_the_dcd_of_lammps_has_its_own_unit_of_time(cli, flags):
+    data = pytest.importorskip("MDAnalysisTests.datafiles")
+    words = [data.LAMMPSdata2, "a.xtc", "--coordinates", data.LAMMPSdcd2, "--begin", 0.5, *flags]
+    assert cli("convert", *words)[1].endswith(": 4 frames, 0.5 to 2 ps\n")

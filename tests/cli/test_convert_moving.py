@@ -112,3 +112,21 @@ def test_the_solvent_behind_the_written_atoms_is_not_decoded(written, monkeypatc
     monkeypatch.delattr(os, "memfd_create")
     written(f"{flags} --select 'index 0 to 24'")
     assert (len(read), Path("a.trr").read_bytes()) == (5, quick)
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_subset_is_cut_from_every_part(written, jobs):
+    everything = written("--whole")
+    flags = f"--coordinates md.xtc --subset SOL --select 'index 0 to 5' --whole --jobs {jobs}"
+    assert_allclose(written(flags), np.tile(everything[:, 200:206], (2, 1, 1)))
+
+
+def test_a_trr_may_start_with_velocities_alone(cli):
+    values = mda.Universe("run.tpr").atoms.positions / 10
+    with mda.lib.formats.libmdaxdr.TRRFile("v.trr", "w") as file:
+        for step, positions in enumerate([None, values, values]):
+            file.write(positions, values, None, np.eye(3) * 2.4, step, step, 0, 654)
+    for output, expected in (("a.trr", [0, 1, 2]), ("a.xtc", [1, 2])):
+        flags = ["--coordinates", "v.trr", "--fit", "resid 1", "--select", "OCT", "--jobs", 2]
+        assert cli("convert", "run.tpr", output, *flags)[0] == 0
+        assert [frame.time for frame in mda.Universe(output).trajectory] == expected

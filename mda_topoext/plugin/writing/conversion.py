@@ -61,16 +61,13 @@ def convert_files(request: Request) -> Outcome:
 
 
 def _opened(request: Request, target: Target) -> Universe:
-    options, selections = dict(request.options), (request.select, request.center, request.fit)
-    if any(selections) and "subset" not in options:
-        options.pop("index_file", None)  # it is for those, and would be said to have no effect
     with warnings.catch_warnings():
         for advice in _needless_advice(request, target):
             warnings.filterwarnings("ignore", advice)
         return open_universe(
             request.input,
             next(iter(request.coordinates), None),
-            options,
+            request.options,
             needs_bonds=target.is_topology or request.moving_flag is not None,
             coordinates_format=request.coordinates_format,
         )
