@@ -51,10 +51,13 @@ class Gathering:
     ) -> Floats:
         """Return what to add to each molecule, given its centre.
 
-        A membrane's lipids are laid around its proteins, or else into the box.
+        A membrane's lipids are laid around its proteins, or else into the box. If a centre is
+        no number, nor are the shifts.
         """
-        if len(centres) == 1 or not np.isfinite(centres).all():
+        if len(centres) == 1:
             return np.zeros_like(centres)
+        if not np.isfinite(centres).all():
+            return np.full_like(centres, np.nan)
         reach = NEIGHBOURING if self._is_assembly else np.inf
         clusters = self._contacts.clusters(positions, lattice, reach)
         if not len(self._joined) or clusters.is_endless:

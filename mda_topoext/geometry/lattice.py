@@ -98,7 +98,7 @@ class Lattice:
         if not largest < self.safe_component:
             shifts = self.shifts(vectors)
             steps = np.rint(-self._duals @ shifts.T)
-            largest = float(np.abs(np.nan_to_num(vectors + shifts, posinf=0, neginf=0)).max())
+            largest = float(np.abs(vectors + shifts).max()) if math.isfinite(largest) else math.nan
         return steps, largest
 
     def fractions(self, points: Floats) -> Floats:

@@ -34,8 +34,8 @@ class Paths:
     @classmethod
     def start(cls, centres: Floats, shifts: Floats, lattice: Lattice) -> Paths:
         """Begin where these `shifts` take the molecules."""
-        inwards = np.nan_to_num(lattice.shifts_into_cell(centres))
-        offsets = np.nan_to_num(shifts.astype(np.float64)) - inwards
+        inwards = np.nan_to_num(lattice.shifts_into_cell(centres), posinf=0, neginf=0)
+        offsets = np.nan_to_num(shifts.astype(np.float64), posinf=0, neginf=0) - inwards
         return cls(centres + inwards, inwards, offsets, lattice.middle, np.empty(0, dtype=np.intp))
 
     def continued(self, centres: Floats, lattice: Lattice) -> Paths:

@@ -55,42 +55,42 @@ class Plan:
         self, molecules: Molecules, request: Request, masses: Floats, residues: Ints
     ) -> None:
         atoms = request.atoms
-        self._request, self._used = request, molecules.around(atoms)
-        self._places = places_in(self._used, atoms[:, None])[:, 0]
-        is_run = len(self._used) == len(atoms) == atoms[-1] - atoms[0] + 1
+        self._request, self.used = request, molecules.around(atoms)
+        self._places = places_in(self.used, atoms[:, None])[:, 0]
+        is_run = len(self.used) == len(atoms) == atoms[-1] - atoms[0] + 1
         self._run = slice(atoms[0], atoms[-1] + 1) if is_run else None
-        self._forest = forest = Forest(places_in(self._used, molecules.links), len(self._used))
-        self._owners = np.unique(molecules.labels[self._used[forest.roots]], return_inverse=True)[1]
+        self.forest = forest = Forest(places_in(self.used, molecules.links), len(self.used))
+        self._owners = np.unique(molecules.labels[self.used[forest.roots]], return_inverse=True)[1]
         self._complexes = _complexes(forest, self._owners)
         self._labels = self._owners[forest.trees]
         self._fit = None if request.fit is None else self._placed(request.fit)
         self._centring = None
         if request.center is not None:
             self._centring = Centring(
-                self._labels, residues[self._used], self._placed(request.center), request.axes
+                self._labels, residues[self.used], self._placed(request.center), request.axes
             )
         elif self._fit is not None and np.ptp(self._labels[self._fit]):
             # The chains of a complex must be together before they can be fitted.
-            self._centring = Centring(self._labels, residues[self._used], self._fit, axes="")
+            self._centring = Centring(self._labels, residues[self.used], self._fit, axes="")
         # Then centring needs no pass over the atoms of its own.
         self._moves_all_at_once = len(atoms) == len(masses) and request.fit is None
         if self._centring or request.nojump:
-            self._bodies = Bodies(self._labels, masses[self._used])
+            self._bodies = Bodies(self._labels, masses[self.used])
 
     def _placed(self, atoms: Ints) -> Ints:
         return self._places[np.searchsorted(self._request.atoms, atoms)]
 
     def first_atom(self, molecule: int) -> int:
-        return int(self._used[np.argmax(self._labels == molecule)])
+        return int(self.used[np.argmax(self._labels == molecule)])
 
     def whole(self, positions: Floats, lattice: Lattice, may_change: bool) -> Frame:
         """Begin a frame. If `positions` may change, `store` must follow."""
         if self._run is None:
-            own = positions.take(self._used, axis=0)
+            own = positions.take(self.used, axis=0)
         else:
             own = np.ascontiguousarray(positions[self._run])
             own = own if may_change else own.copy()
-        crossings, trees = make_whole(own, self._forest, lattice)
+        crossings, trees = make_whole(own, self.forest, lattice)
         endless = self._owners[trees] if len(trees) else trees
         for owner, (atoms, chains, contacts) in self._complexes.items():
             if owner not in endless and np.isfinite(points := own.take(atoms, axis=0)).all():
@@ -122,8 +122,11 @@ class Plan:
             return True
         else:
             centres, middle = self._bodies.centres(positions), lattice.middle
+            gathered = centring.gather(positions, centres, lattice, frame.endless)
+            if not np.isfinite(gathered).all():
+                return False
             shifts = np.zeros_like(centres)
-            shifts[centring.molecules] = centring.gather(positions, centres, lattice, frame.endless)
+            shifts[centring.molecules] = gathered
         is_finite = True
         if centring is not None and self._request.center is not None:
             gathered = shifts[centring.molecules]

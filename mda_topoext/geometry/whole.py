@@ -28,7 +28,8 @@ class Crossings:
     atoms: Ints
     #: A column for each atom.
     steps: Floats
-    #: No component of these bonds is larger, once they are mended.
+    #: These and some other atoms, and the largest component of their mended bonds, or NaN.
+    suspects: Ints
     largest: float
 
     @classmethod
@@ -37,11 +38,12 @@ class Crossings:
         bonds = positions.take(forest.parents.take(atoms), axis=0)
         bonds -= positions.take(atoms, axis=0)
         steps, largest = lattice.shorten(bonds)
-        return cls(atoms, steps, largest).where(_any_step(steps))
+        return cls(atoms, steps, atoms, largest).where(_any_step(steps))
 
     def where(self, chosen: Mask) -> Crossings:
         places = chosen.nonzero()[0]
-        return Crossings(self.atoms.take(places), self.steps.take(places, axis=1), self.largest)
+        atoms, steps = self.atoms.take(places), self.steps.take(places, axis=1)
+        return Crossings(atoms, steps, self.suspects, self.largest)
 
 
 class Moves:
@@ -102,15 +104,14 @@ def _suspects(positions: Floats, forest: Forest, limit: float) -> Ints:
     the bond is a sum of few differences between neighbours in memory, one of which must be large.
     """
     flat, least = positions.ravel(), limit / forest.near
-    is_large = np.empty(len(flat), dtype=bool)
-    is_large[:3] = False
+    is_small = np.empty(len(flat), dtype=bool)
+    is_small[:3] = True
     for first in range(3, len(flat), 3 * CHUNK):
         later = flat[first : first + 3 * CHUNK]
         differences = later - flat[first - 3 : first - 3 + len(later)]
         np.abs(differences, out=differences)
-        np.greater_equal(differences, least, out=is_large[first : first + len(later)])
-    is_large &= forest.is_spanned
-    gaps = is_large.nonzero()[0] // 3
+        np.less(differences, least, out=is_small[first : first + len(later)])
+    gaps = np.greater(forest.is_spanned, is_small, out=is_small).nonzero()[0] // 3
     is_suspect = np.zeros(len(positions) + forest.near, dtype=bool)
     for lag in range(forest.near):
         is_suspect[lag:][gaps] = True

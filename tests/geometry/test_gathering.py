@@ -30,8 +30,8 @@ def enlarged(box, edge):
     return [length * edge / box[0] for length in box[:3]] + box[3:]
 
 
-def centred(drawn, bonds, box, rng):
-    u = universe(wrapped(drawn + rng.uniform(0, 200, 3), box), bonds, box)
+def centred(drawn, bonds, box, rng, residues=None):
+    u = universe(wrapped(drawn + rng.uniform(0, 200, 3), box), bonds, box, residues)
     MakeWhole(u.atoms, center=u.atoms)(u.trajectory.ts)
     np.testing.assert_allclose(u.atoms.center_of_geometry(), cell_of(box).sum(0) / 2, atol=1e-2)
     return u.atoms.positions
@@ -55,7 +55,7 @@ def test_two_molecules_take_their_closest_contact(box, rng, sizes):
     assert cdist(first, second).min() <= max(closest + 1e-3, 5)
 
 
-@given(generators, st.integers(2, 12))
+@given(generators, st.integers(2, 30))
 def test_a_row_of_chains_that_nearly_fills_the_box(rng, count):
     """The centres of the outer ones are nearer across the box than through the row."""
     edges = np.linspace(0, 85, count + 1)[rng.permutation(count)]
@@ -101,3 +101,49 @@ def test_a_dimer_in_a_membrane_stays_together_in_the_middle_of_its_lipids(rng):
     found = centred(drawn, bonds, [100, 100, 100, 90, 90, 90], rng)
     assert_same_shape(found[:120], dimer)
     np.testing.assert_allclose(found[:120].mean(axis=0), 50, atol=10)
+
+
+@pytest.mark.parametrize("contact", [4.8, 7, 11])
+@settings(max_examples=6)
+@given(generators, st.integers(2, 90), st.booleans())
+def test_a_sheet_of_any_number_of_chains_with_little_solvent(contact, rng, count, is_skewed):
+    """A bead for each residue. The outline would take it for endless."""
+    firsts = np.outer(rng.permutation(count), [contact, 0, 0])
+    drawn, bonds = rods(firsts, np.tile([0, 3.8, 0], (count, 1)), 6)
+    box = [contact * count + 4, 60, 60, 70 if is_skewed else 90, 90, 90]
+    assert_same_shape(centred(drawn, bonds, box, rng, np.arange(len(drawn))), drawn)
+
+
+@settings(max_examples=6)
+@given(generators, st.sampled_from([0, 63, 200]))
+def test_chains_stay_together_whatever_small_molecules_come_with_them(rng, n_small):
+    chains, bonds = rods(np.outer(range(20), [4.8, 0, 0]), np.tile([0, 3.8, 0], (20, 1)), 8)
+    drawn = np.r_[chains, rng.uniform([0, 0, 4], [90, 25, 5], (n_small, 3))]
+    residues = np.arange(len(drawn))
+    found = centred(drawn, bonds, [104, 60, 60, 90, 90, 90], rng, residues)
+    in_one_piece = slice(len(chains) if n_small == 200 else None)
+    assert_same_shape(found[in_one_piece], drawn[in_one_piece])
+
+
+@settings(max_examples=5)
+@given(generators, st.sampled_from([5, 12]))
+def test_a_membrane_of_chains_or_of_few_lipids_keeps_its_patch(rng, per_edge):
+    grid = np.array(list(itertools.product(range(per_edge), range(per_edge), (1, -1))))
+    drawn, bonds = rods(grid * [6.5, 6.5, 19], grid * [0, 0, -4], 5)
+    box = [6.5 * per_edge, 6.5 * per_edge, 70, 90, 90, 90]
+    found = centred(drawn, bonds, box, rng, np.arange(len(drawn)) if per_edge > 5 else None)
+    np.testing.assert_allclose(found[:, 2] - found[:, 2].mean(), drawn[:, 2], atol=1e-2)
+    assert np.ptp(found[:, :2], axis=0).max() < box[0]
+
+
+def test_where_a_chain_touches_two_images_of_another_the_larger_interface_wins():
+    plate = np.array(list(itertools.product((0, 1.5), *[np.arange(0, 15, 1.5)] * 2)))
+    spike = np.c_[np.arange(6, 36, 1.5), np.full((20, 2), 7)]
+    drawn = np.r_[plate, plate + np.array([3.5, 0, 0]), spike]
+    drawn[:, 0] += 0.5 * (drawn[:, 1] - 7)  # no real interface is flat and along the box
+    bonds = [(i - (1 if i % 10 else 10 if i % 100 else 100), i) for i in range(400) if i % 200]
+    bonds += [(355, 400), *((i, i + 1) for i in range(400, 419))]
+    for seed in range(10):
+        assert_same_shape(
+            centred(drawn, bonds, [36, 50, 50, 90, 90, 90], np.random.default_rng(seed)), drawn
+        )

@@ -221,12 +221,6 @@ def test_the_pieces_of_a_subset_follow_one_another(tmp_path, kept):
     assert whole_x(u) == wanted.tolist()
 
 
-def test_large_residues_without_bonds_are_pointed_out():
-    u = universe(on_x(*range(16)), [(14, 15)], CUBE, resindices=np.arange(16) // 7)
-    with pytest.warns(UserWarning, match="no bond in 2 residues"):
-        MakeWhole(u.atoms)
-
-
 @pytest.mark.parametrize("ours", [False, True])
 def test_the_plan_follows_the_bonds(tmp_path, ours):
     u = universe(on_x(19, 1, 2), [(0, 1)], CUBE)
@@ -287,7 +281,7 @@ def test_no_box(box):
 
 def test_no_bonds(example):
     for u in (mda.Universe("system.gro"), universe(on_x(1, 2), [], CUBE)):
-        with pytest.raises(mda.NoDataError, match=r"needs bonds.*add_bonds_file"):
+        with pytest.raises(mda.NoDataError, match=r"needs bonds.*add_bonds_file.*=.guess"):
             MakeWhole(u.atoms)
 
 

@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
+from ...model.system import Floats
+
 _ARRAYS = ("positions", "velocities", "forces")
 
 
@@ -34,9 +36,7 @@ class Excursions:
         """Give a function that reads a frame, as far as the transformation's turn."""
         home = reader.ts
         number, box = home.frame, None if home.dimensions is None else home.dimensions.copy()
-        kept = {
-            name: getattr(home, name).copy() for name in _ARRAYS if getattr(home, f"has_{name}")
-        }
+        kept = arrays_of(home)
         self._is_away = True
         try:
             yield partial(_read, reader)
@@ -47,8 +47,16 @@ class Excursions:
             finally:
                 self._is_away = False
             home.dimensions = box
-            for name, values in kept.items():
-                setattr(home, name, values)
+            put_back(home, kept)
+
+
+def arrays_of(ts: Any) -> dict[str, Floats]:
+    return {name: getattr(ts, name).copy() for name in _ARRAYS if getattr(ts, f"has_{name}")}
+
+
+def put_back(ts: Any, arrays: dict[str, Floats]) -> None:
+    for name, values in arrays.items():
+        setattr(ts, name, values)
 
 
 def _read(reader: Any, number: int) -> Any:

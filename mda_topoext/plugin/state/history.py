@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import uuid
 import weakref
 from typing import Any
 
 import numpy as np
+from MDAnalysis.coordinates.base import SingleFrameReaderBase
 from MDAnalysis.coordinates.memory import MemoryReader
 
 from ...geometry.fitting import Fitting
 from ...geometry.waypoints import Waypoints
 from ..internals.calling_reader import calling_reader
-from .excursions import Excursions
+from .excursions import Excursions, arrays_of, put_back
 
 
 class History:
@@ -42,9 +44,10 @@ class Histories:
         self._by_reader: weakref.WeakKeyDictionary[Any, History] = weakref.WeakKeyDictionary()
         #: Whether a reader applies the transformation, and not the user by hand.
         self.is_added = False
+        self._token = uuid.uuid4()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Histories, (), {"is_added": self.is_added}
+        return Histories, (), {"is_added": self.is_added, "_token": self._token}
 
     def forget(self) -> None:
         self._by_reader.clear()
@@ -62,9 +65,21 @@ class Histories:
                 )
         else:
             self.is_added = True
+            self._undo_earlier_turn(ts, getattr(reader, "active_reader", None))
         if reader not in self._by_reader:
             self._by_reader[reader] = History()
         return reader, self._by_reader[reader]
+
+    def _undo_earlier_turn(self, ts: Any, part: Any) -> None:
+        """A chain does not read a part again that is in memory, but transforms it each time."""
+        if not isinstance(part, SingleFrameReaderBase | MemoryReader):
+            return
+        # Kept with the part, they are pickled along with the frames that they undo.
+        frames = vars(part).setdefault("topoext_frames_as_read", {})
+        if (key := (self._token, ts.frame)) in frames:
+            put_back(ts, frames[key])
+        else:
+            frames[key] = arrays_of(ts)
 
 
 def _is_same_frame(ts: Any, other: Any) -> bool:

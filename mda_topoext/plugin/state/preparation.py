@@ -9,20 +9,19 @@ import numpy as np
 from MDAnalysis import NoDataError
 from MDAnalysis.core.topology import Topology
 
-from ...errors import DoubtWarning, warn
 from ...geometry.fitting import Fitting, Motion
 from ...geometry.lattice import Lattice
 from ...geometry.paths import Paths
 from ...geometry.plan import Frame, Plan, Request
 from ...geometry.rows import turn
-from ...model.system import Floats, Ints
+from ...model.system import Floats
 from ..internals.term_tables import BondsNow
 from .boxes import lattice_of
 from .history import History
 from .molecules import molecules_in, periodic_axes_in
+from .whole_checks import Checks
 from .whole_doubts import Doubts
 
-_LARGEST_WATER = 6
 # Without a box, a group is centred on the origin.
 _NO_BOX = Lattice(1e-6 * np.eye(3), periodic="")
 
@@ -51,14 +50,12 @@ class Preparation:
         self._needs_box = bool(stated)
         # A run without periodic images may still have been wrapped into its box afterwards.
         self._periodic = stated or ("xyz" if periodic is None else "")
-        if not hasattr(topology, "molnums") and (
-            topology.n_residues > 1 or hasattr(topology, "resnames")
-        ):
-            _warn_of_unbonded(bonds.rows, topology.tt.atoms2residues(slice(None)), request.atoms)
         has_masses = hasattr(topology, "masses")
         self._masses = topology.masses.values if has_masses else np.ones(topology.n_atoms)
         residues = topology.tt.atoms2residues(slice(None))
-        self._plan = Plan(molecules_in(topology, bonds.rows), request, self._masses, residues)
+        molecules = molecules_in(topology, bonds.rows)
+        self._plan = Plan(molecules, request, self._masses, residues)
+        self._checks = Checks(topology, molecules, self._plan, self._masses, doubts)
 
     def apply(self, ts: Any) -> None:
         """Prepare a frame that depends on no other."""
@@ -114,9 +111,7 @@ class Preparation:
                 'periodic="" if the run had none'
             )
         frame = self._plan.whole(ts.positions, lattice or _NO_BOX, may_change)
-        if len(frame.endless) and self._doubts.is_new("endless"):
-            atom = self._plan.first_atom(frame.endless[0])
-            self._doubts.say("endless", count=len(frame.endless), frame=ts.frame, atom=atom)
+        self._checks.look_at(frame, ts.frame)
         return frame
 
     def _followed(self, frame: Frame, number: int, paths: Paths | None) -> Paths:
@@ -136,13 +131,13 @@ class Preparation:
             if history is not None:
                 history.waypoints.reach(ts.frame, paths)
         if not self._plan.place(frame, paths):
-            self._doubts.say("no centre", frame=ts.frame)
+            self._doubts.say("no number", frame=ts.frame)
         return frame
 
     def _motion(self, frame: Frame, number: int, history: History) -> Motion | None:
         group = self._plan.group_to_fit(frame)
         if not np.isfinite(group).all():
-            self._doubts.say("no fit", frame=number)
+            self._doubts.say("no number", frame=number)
             return None
         if history.fitting is None:
             reference = group if self._reference is None else self._reference
@@ -150,16 +145,3 @@ class Preparation:
             if cut := history.fitting.cut_in_reference(group, frame.lattice):
                 self._doubts.say("cut reference", frame=number, **cut)
         return history.fitting.motion(group)
-
-
-def _warn_of_unbonded(bonds: Ints, resindices: Ints, atoms: Ints) -> None:
-    """Notice the PDB file whose CONECT records cover its ligands alone."""
-    is_suspect = np.bincount(resindices[atoms], minlength=resindices.max() + 1) > _LARGEST_WATER
-    is_suspect[resindices[bonds]] = False
-    if is_suspect.any():
-        warn(
-            DoubtWarning,
-            f"MakeWhole finds no bond in {np.count_nonzero(is_suspect)} residues of more than "
-            f"{_LARGEST_WATER} atoms, so a chain of them stays cut; give the Universe all its "
-            "bonds with mda_topoext.add_bonds_file",
-        )

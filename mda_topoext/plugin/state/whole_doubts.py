@@ -4,19 +4,37 @@ from __future__ import annotations
 
 from ...errors import DoubtWarning, warn
 
+WRONG_BOX = (
+    "The box does not seem to fit the positions: the trajectory may have been fitted or turned "
+    "while molecules were cut, the box may be another run's or have its first vector off the x "
+    "axis, or periodic may lack a direction. Make molecules whole before any fit"
+)
+WRONG_BONDS = (
+    "The bonds may be those of other atoms or of another order, or else the box or periodic is "
+    "wrong; test them with mda-topoext check"
+)
+_MORE_BONDS = 'give the Universe all its bonds, with mda_topoext.add_bonds_file or bonds="guess"'
 _MESSAGES = {
     "endless": (
         "leaves {count} of the molecules as they are, since they are bonded to their own periodic "
         "image in frame {frame}; the first starts at the atom with index {atom}. If none is a "
         "sheet or an endless chain, test the bonds with mda-topoext check"
     ),
-    "no centre": (
-        "cannot centre frame {frame}, since a position in center is NaN or infinite; such frames "
-        "stay where they are"
+    "long bond": (
+        "leaves a bond of {length:.0f} Å in frame {frame}, between the atoms with the indices "
+        "{first} and {second}. {cause}"
     ),
-    "no fit": (
-        "cannot fit frame {frame}, since a position in fit is NaN or infinite; such frames are "
-        "not turned"
+    "no bonds": (
+        "finds no bond in {count} residues{names} that seem to be links of a chain, which "
+        f"therefore stays cut; {_MORE_BONDS}"
+    ),
+    "cut residues": (
+        "leaves {count} residues{names} cut in frame {frame}: they have no bonds, and the box is "
+        f"too small to go by the order of their atoms; {_MORE_BONDS}"
+    ),
+    "no number": (
+        "finds a position that is NaN or infinite in frame {frame}. Its molecule may stay cut, and "
+        "if center or fit needs it, such a frame is not centred or not fitted"
     ),
     "no positions": (
         "cannot fit frame {frame}, which has no positions; the velocities and forces of such "
