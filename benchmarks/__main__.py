@@ -12,6 +12,7 @@ from typing import Any
 
 from .chart import draw
 from .jobs import JOBS
+from .proteins import build_usual_systems
 from .systems import build_odd_shapes, build_protein_in_water
 
 
@@ -31,8 +32,8 @@ def _best(folder: Path, job: str, contender: str, runs: int) -> dict[str, Any] |
 
 
 def _build(system: str, root: Path, copies: list[int]) -> Path:
-    if system == "shapes":
-        build_odd_shapes(root / system)
+    if builder := {"shapes": build_odd_shapes, "usual": build_usual_systems}.get(system):
+        builder(root / system)
         return root / system
     copies = [2, 2, 1] if system == "quarter" else copies
     folder = root / "x".join(map(str, copies))

@@ -12,15 +12,15 @@ import MDAnalysis as mda
 from .opening import Contender
 
 
-def reading(stem: str, whole: bool = False, center: str | None = None) -> Contender:
+def reading(stem: str, whole: bool = False, nojump: bool = False, **selections: str) -> Contender:
     def prepare() -> Callable[[], int]:
         from mda_topoext import MakeWhole
 
         topology = f"{stem}.tpr" if os.path.exists(f"{stem}.tpr") else f"{stem}.top"
         u = mda.Universe(topology, f"{stem}.xtc")
         if whole:
-            group = None if center is None else u.select_atoms(center)
-            u.trajectory.add_transformations(MakeWhole(u.atoms, center=group))
+            groups = {name: u.select_atoms(words) for name, words in selections.items()}
+            u.trajectory.add_transformations(MakeWhole(u.atoms, nojump=nojump, **groups))
         return lambda: sum(1 for _ in u.trajectory)
 
     return prepare
@@ -59,10 +59,24 @@ def command(words: list[str], answers: str = "") -> Contender:
     return lambda: work
 
 
-def trjconv(options: str, answers: str = "System\n") -> Contender:
-    return command(f"gmx -nobackup trjconv -s big.tpr -f big.xtc {options}".split(), answers)
+def trjconv(
+    options: str, answers: str = "System\n", stem: str = "big", source: str = ""
+) -> Contender:
+    words = f"gmx -nobackup trjconv -s {stem}.tpr -f {source or stem}.xtc {options}"
+    return command(words.split(), answers)
 
 
-def convert(options: str) -> Contender:
-    words = f"-m mda_topoext convert big.tpr out.xtc --coordinates big.xtc --force {options}"
+def movie_by_trjconv() -> Callable[[], None]:
+    centring = trjconv("-o step.xtc -pbc mol -center", "Protein\nProtein\n", "usual")()
+    fitting = trjconv("-o out.xtc -fit rot+trans", "Backbone\nProtein\n", "usual", "step")()
+
+    def work() -> None:
+        centring()
+        fitting()
+
+    return work
+
+
+def convert(options: str, stem: str = "big") -> Contender:
+    words = f"-m mda_topoext convert {stem}.tpr out.xtc --coordinates {stem}.xtc --force {options}"
     return command([sys.executable, *words.split()])

@@ -46,8 +46,8 @@ def _both(contender: Contender, **others: Contender) -> dict[str, Contender]:
     return {"plugin": with_plugin(contender), "stock": contender, **others}
 
 
-def _in_frames(stem: str, center: str | None = None, **others: Contender) -> dict[str, Contender]:
-    return {"plugin": reading(stem, True, center), "floor": reading(stem), **others}
+def _in_frames(stem: str, **keywords: Any) -> dict[str, Contender]:
+    return {"plugin": reading(stem, True, **keywords), "floor": reading(stem)}
 
 
 def _shape(name: str, words: str) -> Job:
@@ -106,25 +106,53 @@ JOBS = {
     ),
     "whole": Job(
         "Read 20 frames and make them whole",
-        _in_frames("big", MDTraj=frames.mdtraj, trjconv=trjconv("-o null.trr -pbc whole")),
+        {
+            **_in_frames("big"),
+            "MDTraj": frames.mdtraj,
+            "trjconv": trjconv("-o null.trr -pbc whole"),
+        },
     ),
     "center": Job(
         "Read 20 frames, make them whole and centre them",
-        _in_frames(
-            "big",
-            "molnum 0",
-            trjconv=trjconv("-o null.trr -pbc mol -center -ur compact", "Protein\nSystem\n"),
-        ),
+        {
+            **_in_frames("big", center="molnum 0"),
+            "trjconv": trjconv("-o null.trr -pbc mol -center -ur compact", "Protein\nSystem\n"),
+        },
+    ),
+    "usual-whole": Job("Make 1,000 frames of the usual size whole", _in_frames("usual"), "usual"),
+    "usual-nojump": Job("Remove their jumps", _in_frames("usual", nojump=True), "usual"),
+    "usual-fit": Job(
+        "Centre and fit them", _in_frames("usual", center="protein", fit="backbone"), "usual"
     ),
     "convert": Job(
+        "Write them whole with the command",
+        {
+            "plugin": convert("--whole", "usual"),
+            "trjconv": trjconv("-o out.xtc -pbc whole", stem="usual"),
+        },
+        "usual",
+    ),
+    "movie": Job(
+        "Write their protein, centred and fitted",
+        {
+            "plugin": convert("--center protein --fit backbone --select protein", "usual"),
+            "trjconv": frames.movie_by_trjconv,
+        },
+        "usual",
+    ),
+    "dimer": Job(
+        "Centre a dimer with its ligand", _in_frames("dimer", center="not resname SOL"), "usual"
+    ),
+    "capsid": Job("Centre a capsid of 60 chains", _in_frames("capsid", center="protein"), "usual"),
+    "big-convert": Job(
         "Write 20 whole frames with the command",
         {"plugin": convert("--whole"), "trjconv": trjconv("-o out.xtc -pbc whole")},
     ),
     "unwrap": Job("Unwrap two frames", _both(frames.unwrapping), "quarter"),
-    "membrane": Job("Centre a membrane", _in_frames("membrane", "resname LIP"), "shapes"),
+    "membrane": Job("Centre a membrane", _in_frames("membrane", center="resname LIP"), "shapes"),
     "chain": Job("Make one chain whole", _in_frames("chain"), "shapes"),
     "small": Job("Make 5,000 atoms whole", _in_frames("small"), "shapes"),
-    "small-center": Job("Centre 5,000 atoms", _in_frames("small", "molnum 0"), "shapes"),
+    "small-center": Job("Centre 5,000 atoms", _in_frames("small", center="molnum 0"), "shapes"),
     "blocks.top": _shape("blocks.top", "Open 100,000 blocks"),
     "chain.top": _shape("chain.top", "Open one molecule in a topol.top"),
     "chain.in": _shape("chain.in", "Open one molecule in a top.in"),

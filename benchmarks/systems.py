@@ -16,8 +16,8 @@ from MDAnalysisTests.datafiles import PDB_small
 import mda_topoext  # noqa: F401  (writes the bonds file)
 
 MILLION = 1_000_000
-_BEAD_FORCE_FIELD = "[ defaults ]\n1 2\n[ atomtypes ]\nP 72 0 A 0.47 3.5\n"
-_LISTING = "[ system ]\nbeads\n[ molecules ]\n"
+BEAD_FORCE_FIELD = "[ defaults ]\n1 2\n[ atomtypes ]\nP 72 0 A 0.47 3.5\n"
+LISTING = "[ system ]\nbeads\n[ molecules ]\n"
 
 
 def build_protein_in_water(folder: Path, copies: list[int]) -> None:
@@ -53,18 +53,26 @@ def build_protein_in_water(folder: Path, copies: list[int]) -> None:
     gmx("editconf -f big.tpr -mead big.pqr")
     if not (folder / "null.trr").is_symlink():
         (folder / "null.trr").symlink_to(os.devnull)  # trjconv must write somewhere
-    _write_frames(folder / "big.xtc", atoms.positions, [*atoms.dimensions[:3], 70, 70, 90])
+    write_frames(folder / "big.xtc", atoms.positions, [*atoms.dimensions[:3], 70, 70, 90])
 
 
-def _write_frames(path: Path, positions: Any, box: list[float], n_frames: int = 20) -> None:
+def write_frames(
+    path: Path,
+    positions: Any,
+    box: list[float],
+    n_frames: int = 20,
+    drift: Any = (29, 19, 41),
+    breath: float = 0,
+) -> None:
     """Write a system that drifts through the box, which cuts other molecules in every frame."""
     atoms = mda.Universe.empty(len(positions), trajectory=True).atoms
-    atoms.dimensions = box
+    scales = 1 + breath * np.random.default_rng(0).uniform(-1, 1, n_frames)
     with mda.Writer(str(path), len(atoms)) as writer:
-        for frame in range(n_frames):
-            atoms.positions = apply_PBC(
-                positions + frame * np.array([29, 19, 41]), atoms.dimensions
-            )
+        for frame, scale in enumerate(scales):
+            atoms.dimensions = [*np.multiply(box[:3], scale), *box[3:]]
+            moved = scale * (positions + frame * np.array(drift))
+            atoms.positions = apply_PBC(moved, atoms.dimensions)
+            atoms.universe.trajectory.ts.time = 10 * frame
             writer.write(atoms)
 
 
@@ -78,7 +86,7 @@ def _chains(length: int, count: int) -> str:
     )
 
 
-def _bead_chain(name: str, length: int, resname: str = "RES") -> str:
+def bead_chain(name: str, length: int, resname: str = "RES") -> str:
     atoms = "".join(
         f"{i} P {i // 10 + 1} {resname} B{i % 10} {i} 0\n" for i in range(1, length + 1)
     )
@@ -92,24 +100,24 @@ def build_odd_shapes(folder: Path) -> None:
         return
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "blocks.top").write_text(
-        _BEAD_FORCE_FIELD
-        + _bead_chain("A", 8)
-        + _bead_chain("B", 12)
-        + _LISTING
+        BEAD_FORCE_FIELD
+        + bead_chain("A", 8)
+        + bead_chain("B", 12)
+        + LISTING
         + "A 1\nB 1\n" * 50_000
     )
     (folder / "chain.top").write_text(
-        _BEAD_FORCE_FIELD + _bead_chain("A", MILLION) + _LISTING + "A 1\n"
+        BEAD_FORCE_FIELD + bead_chain("A", MILLION) + LISTING + "A 1\n"
     )
     (folder / "chain.in").write_text(_chains(MILLION, 1))
     rng = np.random.default_rng(0)
-    _write_frames(folder / "chain.xtc", _walk(rng, MILLION, 4.7), [480] * 3 + [60, 60, 90])
+    write_frames(folder / "chain.xtc", walk(rng, MILLION, 4.7), [480] * 3 + [60, 60, 90])
     _build_membrane(folder, rng)
     _build_small(folder, rng)
     np.savetxt(folder / "line.bnd", np.arange(1, MILLION + 1)[None], fmt="%d")
 
 
-def _walk(rng: np.random.Generator, count: int, step: float) -> Any:
+def walk(rng: np.random.Generator, count: int, step: float) -> Any:
     steps = rng.normal(size=(count, 3))
     return np.cumsum(step * steps / np.linalg.norm(steps, axis=1, keepdims=True), axis=0)
 
@@ -119,21 +127,21 @@ def _build_membrane(folder: Path, rng: np.random.Generator) -> None:
     n_lipids, edge, height = 40_000, 1100, 140
     n_waters = MILLION - 12 * n_lipids
     (folder / "membrane.top").write_text(
-        f"{_BEAD_FORCE_FIELD}{_bead_chain('LIP', 12, 'LIP')}{_bead_chain('W', 1)}"
-        f"{_LISTING}LIP {n_lipids}\nW {n_waters}\n"
+        f"{BEAD_FORCE_FIELD}{bead_chain('LIP', 12, 'LIP')}{bead_chain('W', 1)}"
+        f"{LISTING}LIP {n_lipids}\nW {n_waters}\n"
     )
     lipids = rng.uniform(0, [edge, edge, 0], (n_lipids, 1, 3)) + rng.normal(0, 2, (n_lipids, 12, 3))
     lipids[:, :, 2] += np.outer(rng.choice([-1, 1], n_lipids), np.linspace(20, 2, 12))
     waters = rng.uniform([0, 0, 22], [edge, edge, height - 22], (n_waters, 3))
     positions = np.concatenate([lipids.reshape(-1, 3), waters])
-    _write_frames(folder / "membrane.xtc", positions, [edge, edge, height, 90, 90, 90])
+    write_frames(folder / "membrane.xtc", positions, [edge, edge, height, 90, 90, 90])
 
 
 def _build_small(folder: Path, rng: np.random.Generator) -> None:
     """A chain of 200 atoms among molecules of three, 5,000 atoms in all, in 2,000 frames."""
     (folder / "small.top").write_text(
-        f"{_BEAD_FORCE_FIELD}{_bead_chain('A', 200)}{_bead_chain('B', 3)}{_LISTING}A 1\nB 1600\n"
+        f"{BEAD_FORCE_FIELD}{bead_chain('A', 200)}{bead_chain('B', 3)}{LISTING}A 1\nB 1600\n"
     )
     solvent = rng.uniform(0, 41, (1600, 1, 3)) + rng.normal(0, 0.5, (1600, 3, 3))
-    positions = np.concatenate([_walk(rng, 200, 1.5), solvent.reshape(-1, 3)])
-    _write_frames(folder / "small.xtc", positions, [41] * 3 + [60, 60, 90], 2000)
+    positions = np.concatenate([walk(rng, 200, 1.5), solvent.reshape(-1, 3)])
+    write_frames(folder / "small.xtc", positions, [41] * 3 + [60, 60, 90], 2000)

@@ -66,4 +66,5 @@ class _GroupCentre:
     def of(self, positions: Floats, shifts: Floats) -> Floats:
         """Return where it is once each of its `molecules` has moved by its shift."""
         total = (self._summing @ positions).sum(axis=0, dtype=np.float64)
-        return total / self._summing.nnz + self._shares @ shifts
+        # BLAS would add in an order that depends on its threads, and so would the last bits.
+        return total / self._summing.nnz + np.einsum("i,ij->j", self._shares, shifts)

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Iterator
-from functools import cached_property
 from itertools import combinations
 
 import numpy as np
 from scipy.spatial import cKDTree
+from scipy.spatial.distance import cdist
 
 from ..model.system import Floats
 from .clusters import Clusters
@@ -17,7 +17,7 @@ from .lattice import Lattice
 #: In Å. Parts this close touch, so no other image need be tried.
 TOUCHING = 5.0
 _MOST_POINTS = 10_000
-_FRONT_POINTS = 48
+_PAIRS_WITHOUT_TREE, _SCOUTS = 200_000, 48
 
 
 class _Cloud:
@@ -25,10 +25,6 @@ class _Cloud:
         self.points = points = np.asfortranarray(points[:: -(-len(points) // _MOST_POINTS)])
         self.centre = points.mean(axis=0)
         self.radius = float(self.distances_to(self.centre).max())
-
-    @cached_property
-    def tree(self) -> cKDTree:
-        return cKDTree(self.points, balanced_tree=False, compact_nodes=False)
 
     def distances_to(self, point: Floats) -> Floats:
         return np.sqrt(np.square(self.points - point).sum(axis=1))
@@ -73,13 +69,22 @@ def _refinements(
         a, b, shift = b, a, -shift
     line = b.centre + shift - a.centre
     line /= max(np.linalg.norm(line), 1e-6)
-    heights = b.points @ line
-    yield heights.min() + shift @ line - (a.points @ line).max()
-    distance = a.distances_to(b.points[heights.argmin()] + shift).min()
-    if distance > max(TOUCHING, rivals[0][0]):  # else it has won already, and spares the tree
-        front = b.points[np.argsort(heights)[:_FRONT_POINTS]]
-        distance = a.tree.query(front + shift)[0].min()
-        if distance > TOUCHING and len(front) < len(b.points):
-            rest = a.tree.query(b.points + shift, distance_upper_bound=distance)[0]
-            distance = min(distance, rest.min())
+    lower, upper = a.points @ line, b.points @ line + shift @ line
+    top, bottom = lower.max(), upper.min()
+    yield bottom - top
+    # Each point's nearest in the other cloud leads quickly to a close pair.
+    point = a.points[a.distances_to(b.points[upper.argmin()] + shift).argmin()]
+    distance = b.distances_to(point - shift).min()
+    if distance > max(TOUCHING, rivals[0][0]):  # else it has won already
+        front, other = a.points[lower >= bottom - distance], b.points[upper <= top + distance]
+        distance = min(distance, _distance(front, other + shift, distance))
     yield distance if distance > TOUCHING else -np.inf
+
+
+def _distance(ones: Floats, others: Floats, limit: float) -> float:
+    """Return the least distance between two sets of points, if that is below `limit`."""
+    if len(ones) * len(others) <= _PAIRS_WITHOUT_TREE:
+        return float(cdist(ones, others).min(initial=limit))
+    tree = cKDTree(ones, balanced_tree=False)
+    limit = min(limit, tree.query(others[:: len(others) // _SCOUTS + 1])[0].min())
+    return float(min(limit, tree.query(others, distance_upper_bound=limit)[0].min()))

@@ -68,7 +68,7 @@ class Contacts:
         ones = (parts != parts.take(others)).nonzero()[0]
         others = others.take(ones)
         lines = points.take(others, axis=0) - points.take(ones, axis=0)
-        steps = lattice.shorten(lines)[0]
+        steps = np.rint(lattice.fractions(lines))
         lines -= steps.T @ lattice.vectors
         close = ((lines * lines) @ np.ones(3, lines.dtype) <= TOUCHING**2).nonzero()[0]
         firsts, seconds = parts.take(ones.take(close)), parts.take(others.take(close))

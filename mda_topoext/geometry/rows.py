@@ -7,7 +7,7 @@ import numpy as np
 from ..model.system import Floats, Ints
 
 #: Rows in one pass. Their arrays stay in the processor's cache, and BLAS starts no threads.
-CHUNK = 16_384
+CHUNK = 12_288
 _TILE = 256
 
 
