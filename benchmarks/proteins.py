@@ -39,7 +39,7 @@ def build_usual_systems(folder: Path) -> None:
     write_frames(folder / "dimer.xtc", positions, box, 500, 2 * _DRIFT, breath=0.001)
 
     turns = Rotation.create_group("I").as_matrix()
-    capsid = ((chain + np.array([14, 28, 75])) @ turns).reshape(-1, 3)
+    capsid = ((chain + np.array([20, 20, 75])) @ turns).reshape(-1, 3)
     positions = _write_solvated(folder / "capsid.top", protein, "A 60", capsid, MILLION)
     write_frames(folder / "capsid.xtc", positions, [250] * 3 + box[3:])
 

@@ -31,6 +31,7 @@ def test_molecules_come_back(monkeypatch, dense_share, box, rng, sizes, shuffled
     assert (positions[firsts] == before[firsts].astype(np.float32)).all()
 
 
+@pytest.mark.filterwarnings("ignore:invalid value")
 def test_a_position_that_is_no_number_spoils_no_other_molecule():
     positions = np.array([[1, 1, 1], [np.inf, 1, 1], [1, 2, 2], [24, 2, 2]], dtype=np.float32)
     whole.make_whole(
