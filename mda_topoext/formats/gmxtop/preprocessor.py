@@ -18,7 +18,7 @@ OPENERS = ("ifdef", "ifndef")
 CONDITIONALS = (*OPENERS, "else", "endif")
 
 _PIECE_SIZE = 2**20
-_INCLUDED_NAME = re.compile(r'["<]([^"<>]+)')
+INCLUDED_NAME = re.compile(r'["<]([^"<>]+)')
 
 
 @dataclass(frozen=True)
@@ -136,7 +136,7 @@ class Preprocessor:
                 self._macro_name(directive)
             _apply(directive, self.macros)
         elif directive.name == "include":
-            name = _INCLUDED_NAME.match(directive.argument)
+            name = INCLUDED_NAME.match(directive.argument)
             if name is None:
                 self._fault(directive, f'{directive} names no file; write #include "name.itp"')
             elif self._includes is not None:

@@ -15,9 +15,11 @@ from ....files.sources import Source, name_of
 from ....files.text import Encoding, decode
 from ....files.writing import write_bytes
 from ..macros import checked_defines
-from .document import Document, Edits
-from .sections import Branching, Moleculetype, Visitor, flattened
-from .tree import build_tree
+from .document import Document
+from .molecule import Moleculetype
+from .numbering import warn_of_missing_atoms
+from .sections import Branching, Visitor, flattened
+from .tree import Tree
 
 
 class ITP(Branching):
@@ -61,8 +63,7 @@ class ITP(Branching):
         self._defines = defines
         self.sections = OrderedDict()
         self._source: Source | None = None
-        self._document = Document("", "<ITP>", {})
-        self._header = build_tree(self._document)
+        self._tree = Tree("", "<ITP>", {})
         self._encoding = Encoding()
         self._macros: dict[str, str] = {}
         self._evaluates_by_default = False
@@ -73,7 +74,7 @@ class ITP(Branching):
     def moleculetypes(self) -> Mapping[str, Moleculetype]:
         """Every molecule type's section by its name, in the order of the file."""
         found: dict[str, Moleculetype] = {}
-        for section in self._header.sections.values():
+        for section in self._tree.header.sections.values():
             if isinstance(section, Moleculetype) and "name" in section.data:
                 found.setdefault(section.data["name"], section)
         return MappingProxyType(found)  # removing one here could not reach the file
@@ -108,15 +109,14 @@ class ITP(Branching):
         self, text: str, name: str, encoding: Encoding, defines: Mapping[str, Any], preprocess: bool
     ) -> None:
         macros = _macros(defines)
-        document = Document(text, name, macros if preprocess else None)
-        self._header = build_tree(document)
-        self.sections = OrderedDict(header=self._header)
-        self._document, self._encoding, self._macros = document, encoding, macros
+        self._tree = Tree(text, name, macros if preprocess else None)
+        self.sections = OrderedDict(header=self._tree.header)
+        self._encoding, self._macros = encoding, macros
         self._evaluates_by_default = preprocess and bool(defines)
 
     def contains_preprocessor_constructs(self) -> bool:
         """Tell whether the file has a directive, such as ``#ifdef`` or ``#include``."""
-        return bool(self._document.directives)
+        return bool(self._tree.header._document.directives)
 
     def walk_sections(self, func: Visitor | None = None, flat: bool = True) -> Any:
         """Call ``func(name, section)`` on every section, depth first.
@@ -141,8 +141,14 @@ class ITP(Branching):
         ------
         FormatError
             If a value cannot be written. An existing file is then left as it was.
+
+        Warns
+        -----
+        DoubtWarning
+            If a term names an atom that its molecule type does not have.
         """
         text = self._text(preprocess)
+        warn_of_missing_atoms(Document(text, name_of(filename), None))
         if isinstance(getattr(filename, "stream", filename), io.TextIOBase):  # NamedStream wraps
             filename.write(text)  # type: ignore[union-attr]
             return
@@ -158,18 +164,16 @@ class ITP(Branching):
         write_bytes(filename, [data])
 
     def _text(self, preprocess: bool | None) -> str:
-        edits = Edits()
-        self._header._edit_tree(edits)
-        text = self._document.edited_text(edits)
+        text = self._tree.text()
         if self._evaluates_by_default if preprocess is None else preprocess:
-            return Document(text, self._document.filename, None).evaluated_text(self._macros)
+            return Document(text, self._tree.filename, None).evaluated_text(self._macros)
         return text
 
     def __str__(self) -> str:
         return self._text(None)
 
     def __repr__(self) -> str:
-        return f"<ITP {self._document.filename} ({len(self.moleculetypes)} molecule types)>"
+        return f"<ITP {self._tree.filename} ({len(self.moleculetypes)} molecule types)>"
 
 
 def _macros(defines: Mapping[str, Any]) -> dict[str, str]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import OrderedDict
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager
+from dataclasses import replace
 from difflib import SequenceMatcher
 from typing import Any
 
@@ -14,7 +14,7 @@ from ....errors import quoted
 from ..grammar import section_name
 from .columns import BadValue, checked_comment, checked_word
 from .document import Document, Edits, Role, Statement, role_of
-from .records import NewComment, Record, RecordArray, from_rows, to_array
+from .records import Comment, NewComment, Record, RecordArray, from_rows, to_array
 from .table import Table
 
 Visitor = Callable[[str, "ITPsection"], Any]
@@ -91,6 +91,10 @@ class ITPsection(Branching):
         for key, child in self._children.items():
             (child._edit_tree if key in self.sections else child._remove)(edits)
 
+    def _become(self, new: Any) -> None:
+        """Stand for this section of a new reading, so that those who hold it can go on editing."""
+        vars(self).update(vars(new))
+
     def _remove(self, edits: Edits) -> None:
         removed = [self, *self._children.values()]
         for section in removed:
@@ -163,6 +167,11 @@ class Header(ITPsection):
                 anchor = self._shown[end - 1].lines[-1] if end else -1
                 edits.added_after[anchor] += [self._checked(text) for text in new[first:last]]
 
+    def _become(self, new: Header) -> None:
+        if isinstance(self.data, list):
+            self.data[:], new.data = new.data, self.data
+        super()._become(new)
+
     def _checked(self, text: str) -> str:
         try:
             if role_of(text := checked_comment(text)) is not Role.REMARK:
@@ -172,7 +181,7 @@ class Header(ITPsection):
         return text
 
 
-class _Tabular(ITPsection):
+class Tabular(ITPsection):
     def __init__(self, name: str, document: Document) -> None:
         super().__init__(name, document)
         self._table = Table(name, document)
@@ -182,7 +191,7 @@ class _Tabular(ITPsection):
         self._table.add(statement)
 
 
-class ITPdata(_Tabular):
+class ITPdata(Tabular):
     """A section of rows, such as ``[ bonds ]``. Repeated headings give one section."""
 
     def __init__(self, name: str, document: Document) -> None:
@@ -247,6 +256,24 @@ class ITPdata(_Tabular):
         if self._data is not None:
             self._table.edit(self._shown(), self._records(self._data), edits)
 
+    def _become(self, new: ITPdata) -> None:
+        if (held := self._data) is not None:
+            records = self._records(held)
+            if [each.values for each in records] == [each.values for each in new._shown()]:
+                # The comments tell which line each row of the array stands for.
+                new._data, new._table.records = (
+                    held,
+                    [
+                        replace(read, comment=given.comment)
+                        if type(given.comment) is Comment
+                        else read
+                        for read, given in zip(new._table.records, records, strict=True)
+                    ],
+                )
+            else:  # a change to it would no longer reach the file
+                held.flags.writeable = False
+        super()._become(new)
+
     def __len__(self) -> int:
         return len(self._table.rows if self._data is None else self._data)
 
@@ -265,46 +292,3 @@ class Atoms(ITPdata):
         with self._table.refusing():
             name = checked_word(name)
         self.data["resname"] = name
-
-
-class Moleculetype(_Tabular):
-    """``[ moleculetype ]``, with the sections of the molecule as its subsections.
-
-    Attributes
-    ----------
-    data : OrderedDict
-        ``name`` and ``nrexcl``, which can be changed. It is empty if the heading has no line.
-    """
-
-    def __init__(self, document: Document) -> None:
-        super().__init__("moleculetype", document)
-        self.data: OrderedDict[str, Any] = OrderedDict()
-
-    def _add(self, statement: Statement) -> None:
-        super()._add(statement)
-        if statement.role is Role.DATA:
-            record = self._table.records[0]
-            self.data.update(name=record.get(0), nrexcl=record.get(1))
-
-    def set_moleculename(self, molname: str) -> None:
-        """Rename the molecule type, and give all its atoms that residue name."""
-        with self._refusing():
-            self._table.columns.packed([molname := checked_word(molname), "0"])
-        if isinstance(atoms := self.sections.get("atoms"), Atoms):
-            atoms.set_resname(molname)
-        self.data["name"] = molname
-
-    def _edit(self, edits: Edits) -> None:
-        old = self._table.records
-        if not old and not self.data:
-            return
-        with self._refusing():
-            (given,) = from_rows([self.data], self._table.columns, ())
-        rest, comment = (old[0].values[2:], old[0].comment) if old else ((), None)
-        self._table.edit(old, [Record.of((given.get(0), given.get(1), *rest), comment)], edits)
-
-    def _refusing(self) -> AbstractContextManager[None]:
-        return self._table.refusing(0 if self._table.rows else None)
-
-    def __repr__(self) -> str:
-        return f"<ITP::moleculetype {self.data.get('name')} nrexcl={self.data.get('nrexcl')}>"

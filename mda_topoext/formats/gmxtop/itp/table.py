@@ -91,7 +91,7 @@ class Table:
             anchor = self._line_to_add_after(before, after) if anchor is None else anchor
             with self.refusing(origin, f"row {row} of "):
                 if origin is None:
-                    texts = [self._new_line(record, like=before or 0)]
+                    texts = [self.new_line(record, like=before or 0)]
                 else:
                     self._check_move(origin, anchor)
                     texts = self._changed(origin, old[origin], record)
@@ -109,7 +109,7 @@ class Table:
         text = "\n".join(self.document.lines[line] for line in self.rows[row].lines)
         return laid_out(self.columns.packed(words), text, comment).split("\n")
 
-    def _new_line(self, record: Record, like: int) -> str:
+    def new_line(self, record: Record, like: int) -> str:
         has_model = like < len(self.rows) and len(self.rows[like].lines) == 1
         models = self._words(like) if has_model else []
         words = [

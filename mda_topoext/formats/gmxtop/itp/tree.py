@@ -2,24 +2,81 @@
 
 from __future__ import annotations
 
-from ....errors import quoted
+import warnings
+from collections import OrderedDict
+from collections.abc import Callable, Mapping
+
+from ....errors import DoubtWarning, quoted
 from ..grammar import PARAMETER_SECTIONS, SYSTEM_SECTIONS
-from .document import Document, Role, Statement
-from .sections import Atoms, Header, ITPdata, ITPsection, Moleculetype
+from .document import Document, Edits, Role, Statement
+from .molecule import Moleculetype
+from .sections import Atoms, Header, ITPdata, ITPsection
 
 
-def build_tree(document: Document) -> Header:
-    builder = _Builder(document)
-    for statement in document.statements():
-        builder.add(statement)
-    builder.finish()
-    return builder.header
+class Tree:
+    """The sections of a text. With `defines` None, every branch counts as active."""
+
+    def __init__(self, text: str, filename: str, defines: Mapping[str, str] | None) -> None:
+        self.filename, self._defines = filename, defines
+        self.header = self._read(text)
+
+    def _read(self, text: str) -> Header:
+        document = Document(text, self.filename, self._defines)
+        builder = _Builder(document, self)
+        for statement in document.statements():
+            builder.add(statement)
+        builder.finish()
+        return builder.header
+
+    def _read_again(self, text: str) -> Header:
+        with warnings.catch_warnings():  # the first reading has given them
+            warnings.simplefilter("ignore", DoubtWarning)
+            return self._read(text)
+
+    def text(self) -> str:
+        """Return the whole file with the edits of its sections."""
+        edits = Edits()
+        self.header._edit_tree(edits)
+        return self.header._document.edited_text(edits)
+
+    def rewrite(self, molecule: Moleculetype, change: Callable[[Document, int], Edits]) -> None:
+        """Change the text of a molecule type, inactive lines too, and read the result.
+
+        `change` gets the text with all branches active, and the line of the type's heading.
+        """
+        places = [i for i, each in enumerate(_molecules(self.header)) if each is molecule]
+        if not places:
+            raise ValueError(f"{molecule!r} has been removed from {self.filename}")
+        text = self.text()
+        so_far = _molecules(self._read_again(text))[: places[0] + 1]
+        *_, heading = (each for kind in so_far for each in kind._table.headings)  # may be shared
+        everything = Document(text, self.filename, None)
+        text = everything.edited_text(change(everything, heading.lines[0]))
+        _carry_over(self.header, self._read_again(text))
+
+
+def _molecules(section: ITPsection) -> list[Moleculetype]:
+    """Return the molecule types that are left, in the order of the file."""
+    left = (each for key, each in section._children.items() if key in section.sections)
+    return [each for each in left if isinstance(each, Moleculetype)]
+
+
+def _carry_over(old: ITPsection, new: ITPsection) -> None:
+    """Put the objects of the old tree, which users may hold, in the places of the new ones."""
+    molecules = iter(_molecules(old))  # their keys change if one was removed
+    for key, child in new._children.items():
+        held = next(molecules) if isinstance(child, Moleculetype) else old.sections.get(key)
+        if held is not None:
+            _carry_over(held, child)
+            new._children[key] = held
+    new.sections = OrderedDict(new._children)
+    old._become(new)
 
 
 class _Builder:
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, tree: Tree) -> None:
         self.header = Header(document)
-        self._document = document
+        self._document, self._tree = document, tree
         self._molecules: list[Moleculetype] = []
         self._parent: ITPsection = self.header  # of [ bonds ] and its like
         self._section: ITPsection = self.header
@@ -40,7 +97,7 @@ class _Builder:
     def _enter(self, name: str, line: int) -> None:
         self._leave(line)
         if name == "moleculetype":
-            self._molecules.append(molecule := Moleculetype(self._document))
+            self._molecules.append(molecule := Moleculetype(self._document, self._tree))
             key = name if len(self._molecules) == 1 else f"{name}_{len(self._molecules)}"
             self._section = self._parent = _adopt(self.header, key, molecule)
             return

@@ -188,7 +188,7 @@ def test_only_the_specified_names_are_public(itp):
     section, molecule = tree | {"data", "section"}, itp.header.moleculetype
     assert public(itp) == tree | file
     assert public(itp.header) == section
-    assert public(molecule) == section | {"set_moleculename"}
+    assert public(molecule) == section | {"set_moleculename", "add_section", "remove_atoms"}
     assert public(molecule.atoms) == section | {"dtypes", "set_data", "set_resname"}
 
 
