@@ -1,4 +1,4 @@
-"""The writer of GROMACS text topologies."""
+"""The writers of GROMACS text topologies."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from MDAnalysis import AtomGroup
 from ...errors import FormatError, LossWarning, located, warn
 from ...files.sources import name_of
 from ...files.writing import write_bytes
-from ...formats.gmxtop.writing import Edits, compose_top
+from ...formats.gmxtop.writing import Edits, compose_itp, compose_top
 from ...formats.tpr.selection import Selection
 from ...model.arrays import first_of_each_row, unique_terms
 from ...model.subset import pick_residues
@@ -26,12 +26,13 @@ class GMXTOPWriter(TopologyWriter):
 
     format = "GMXTOP"
     _needs_bonds = False  # it has the TPR's
+    _compose = staticmethod(compose_top)
 
     def _write_atoms(self, atoms: AtomGroup) -> None:
         name = name_of(self.filename)
         selection = select_force_field(atoms, np.arange(len(atoms)))
         require_unique(atoms)
-        text, notices = compose_top(name, selection, _edits(atoms, name))
+        text, notices = self._compose(name, selection, _edits(atoms, name))
         if ignored := list(_other_edits(atoms, selection)):
             notices.append(
                 f"the Universe differs from its TPR in its {', '.join(ignored)}; those of the TPR "
@@ -42,6 +43,13 @@ class GMXTOPWriter(TopologyWriter):
         for notice in notices:
             warn(LossWarning, located(name, None, notice))
         write_bytes(self.filename, [text.encode()])
+
+
+class ITPWriter(GMXTOPWriter):
+    """Writer of the molecule types of whole molecules from a TPR file, for an ``#include``."""
+
+    format = "ITP"
+    _compose = staticmethod(compose_itp)
 
 
 def _edits(atoms: AtomGroup, filename: str) -> Edits:

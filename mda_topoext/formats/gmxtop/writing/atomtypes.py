@@ -112,8 +112,12 @@ class AtomTypes:
         """Return the names of a molecule's types in the states A and B."""
         return [[self._names[each] for each in state] for state in self._states[molecule]]
 
-    def lines(self) -> Iterator[str]:
-        types, names = list(self._names), list(self._names.values())
+    @property
+    def names(self) -> list[str]:
+        return list(self._names.values())
+
+    def table(self) -> Iterator[str]:
+        types, names = list(self._names), self.names
         rows = np.array([each.row for each in types])
         columns = [
             names,
@@ -124,8 +128,12 @@ class AtomTypes:
             *self._nonbonded.columns(self._nonbonded.diagonal[rows]),
         ]
         heading = f"name at.num mass charge ptype {self._nonbonded.rule.heading}"
-        yield from section("atomtypes", heading, columns)
-        yield from self._nonbonded.exceptions(names, rows)
+        return section("atomtypes", heading, columns)
+
+    def lines(self) -> Iterator[str]:
+        yield from self.table()
+        rows = np.array([each.row for each in self._names])
+        yield from self._nonbonded.exceptions(self.names, rows)
         if self._grids:
             yield "\n[ cmaptypes ]"
             grids = self._force_field.cmap_grids()

@@ -17,7 +17,7 @@ from ...tpr.versions import Since
 from .atomtypes import AtomTypes
 from .exclusions import exclusion_lines, split_exclusions
 from .molecules import Edits, Molecule, arrange, problem_of
-from .nonbonded import Nonbonded
+from .nonbonded import PAIR_FIELDS, Nonbonded
 from .settles import constraint_lines, without_settle
 from .terms import term_lines
 from .text import Notices, numbers, section
@@ -33,23 +33,18 @@ def compose_top(filename: str, selection: Selection, edits: Edits) -> tuple[str,
     FormatError
         If no TOP can hold the selection, or the TPR's parameters are damaged.
     """
-    if problem := problem_of(selection):
-        raise FormatError(located(filename, None, problem))
-    top = _Top(filename, selection, edits)
-    body = list(top.lines())
-    notices = top.notices.messages()
-    source = os.path.basename(selection.force_field.parameters.filename)
-    # The full stop keeps a backslash in a name from joining the next line.
-    comments = [f"The force field of {quoted(source)}, written by mda-topoext", *notices]
-    return "\n".join([*(f"; {_sentence(each)}" for each in comments), *body, ""]), notices
+    top = Top(filename, selection, edits)
+    return top.text("The force field", list(top.lines()))
 
 
 def _sentence(text: str) -> str:
     return f"{text[0].upper()}{text[1:]}."
 
 
-class _Top:
+class Top:
     def __init__(self, filename: str, selection: Selection, edits: Edits) -> None:
+        if problem := problem_of(selection):
+            raise FormatError(located(filename, None, problem))
         self.filename, self.selection, self.notices = filename, selection, Notices()
         self.force_field = force_field = selection.force_field
         self.molecules, self.block_types, self.counts = arrange(selection, edits, self.notices)
@@ -57,19 +52,32 @@ class _Top:
         copies = np.bincount(self.block_types, self.counts).astype(np.int64)
         self.constrained = without_settle(self.molecules, copies, self.notices)
         self.types = AtomTypes(self.molecules, force_field, self.nonbonded, self.notices)
-
-    def lines(self) -> Iterator[str]:
         if self.types.cmaps_conflict:
             cause = "atoms of the same types have different CMAP grids, which a TOP cannot say"
             raise FormatError(located(self.filename, None, cause))
-        yield from self.nonbonded.defaults()
-        yield from self.types.lines()
+        #: Whether any pair states Lennard-Jones parameters, whose meaning depends on the rule.
+        self.has_pair_parameters = False
+
+    def text(self, subject: str, body: list[str]) -> tuple[str, list[str]]:
+        """Put what there is to warn of above the lines, and return that too."""
+        notices = self.notices.messages()
+        source = os.path.basename(self.force_field.parameters.filename)
+        # The full stop keeps a backslash in a name from joining the next line.
+        comments = [f"{subject} of {quoted(source)}, written by mda-topoext", *notices]
+        return "\n".join([*(f"; {_sentence(each)}" for each in comments), *body, ""]), notices
+
+    def molecule_lines(self) -> Iterator[str]:
         for molecule in self.molecules:
             nrexcl, excluded = split_exclusions(molecule)
             yield from section("moleculetype", "name nrexcl", [[molecule.name], [str(nrexcl)]])
             yield from self._atoms(molecule)
             yield from self._terms(molecule)
             yield from exclusion_lines(excluded)
+
+    def lines(self) -> Iterator[str]:
+        yield from self.nonbonded.defaults()
+        yield from self.types.lines()
+        yield from self.molecule_lines()
         yield f"\n[ system ]\n{self.notices.title(self.selection.system.title)}"
         names = [self.molecules[kind].name for kind in self.block_types.tolist()]
         yield from section("molecules", "name count", [names, numbers(self.counts)])
@@ -133,6 +141,7 @@ class _Top:
                 terms = self.force_field.terms(lists, name)
                 is_pair = name == "LJ14"
                 bare = self.nonbonded.generated_pairs(lists, molecule.atoms) if is_pair else None
+                self.has_pair_parameters |= name in PAIR_FIELDS and (bare is None or not bare.all())
                 yield from term_lines(name, atoms, terms, self.nonbonded.rule, perturbed, bare)
 
     def _note_inputs_of_grompp(self, name: str, where: str) -> None:
