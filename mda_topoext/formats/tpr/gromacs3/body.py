@@ -29,7 +29,8 @@ def read_body(
     if layout.version < Since.FUDGE_IN_TOPOLOGY and contents.run_parameters:
         force_field = system.force_field
         assert isinstance(force_field, ForceField)
-        parameters = replace(force_field.parameters, fudge_qq=find_fudge_qq(cursor, layout.version))
+        fudge_qq = find_fudge_qq(cursor, layout.version, system)
+        parameters = replace(force_field.parameters, fudge_qq=fudge_qq)
         system = replace(system, force_field=replace(force_field, parameters=parameters))
     return system, frame
 

@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from ....model.system import System
 from ..cursor import Cursor, Mismatch
 from ..run import algorithms, coupling, groups, methods, modules, nonbonded
 from ..run.fields import Fields, yes_or_no
 from ..run.integration import OUTPUT_INTERVALS, read_boundary
-from ..run.record import Blocks
+from ..run.record import Blocks, read_record
 from .versions import Since
 
 
@@ -143,9 +144,11 @@ def check_start(cursor: Cursor, version: int) -> None:
         raise cursor.mismatch("there are zeros in their place")  # velocities, most likely
 
 
-def find_fudge_qq(cursor: Cursor, version: int) -> np.floating[Any]:
+def find_fudge_qq(cursor: Cursor, version: int, system: System) -> np.floating[Any]:
     """Look ahead for the one part of the force field among them. It is NaN if they are damaged."""
     with suppress(Mismatch):
+        # Only their end shows that no field was taken for another.
+        read_record(Fields(copy(cursor), version, system.groups), BLOCKS)
         check_start(ahead := copy(cursor), version)
         return ahead.array(ahead.real_type, 1)[0]
     return np.float32("nan")

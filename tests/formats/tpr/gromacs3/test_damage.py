@@ -63,6 +63,14 @@ def test_a_cut_in_the_run_parameters_spoils_only_what_they_hold(universe_of):
         run_settings(io.BytesIO(data))
 
 
+def test_run_parameters_of_another_layout_give_no_fudge_factor(universe_of):
+    """The first builds of version 47 lacked six numbers before it."""
+    data = small(47)
+    seed = data.rindex((815131).to_bytes(4, "big"))
+    with pytest.raises(FormatError, match="fudgeQQ"):
+        _ = parameters(universe_of(data[: seed - 24] + data[seed:])).fudge_qq
+
+
 @pytest.mark.parametrize("version", [44, 56])  # the older ones are mostly unused tables
 def test_huge_numbers_in_a_small_file_take_little_memory(version):
     data, value = small(version), 2**31 - 1
