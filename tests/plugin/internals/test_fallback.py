@@ -130,7 +130,7 @@ def state():
     found["prop"] = dict(selection.PropertySelection.props)
     for module in (selection, groups, topologyattrs, topologyobjects, mda.core.universe):
         for name, value in vars(module).items():
-            if name not in ("__warningregistry__", "_PARSERS", "_GUESSERS"):  # formats are registered
+            if name not in ("__warningregistry__", "_PARSERS", "_GUESSERS"):
                 found[module, name] = copy.copy(value) if isinstance(value, dict) else id(value)
             if isinstance(value, type):
                 members = {key: id(member) for key, member in vars(value).items()}
