@@ -23,6 +23,7 @@ def test_the_commands(example, cli):
         assert (status, errors) == (0, ""), line
 
 
-def test_it_lists_every_page():
-    pages = {path.name for path in (ROOT / "docs").glob("*.rst")}
-    assert set(re.findall(r"\(docs/(\w+\.rst)\)", README)) == pages
+def test_its_links_lead_to_files():
+    links = re.findall(r"\]\((?!https:)([^)]+)\)", README)
+    assert len(links) > 10
+    assert [link for link in links if not (ROOT / link).is_file()] == []

@@ -25,6 +25,7 @@ _ROUTINE_WARNINGS = re.compile(
 _EXAMPLES = f"""examples:
   {PROGRAM} info run.tpr
   {PROGRAM} convert run.tpr system.bnd
+  {PROGRAM} convert system.gro whole.xtc --coordinates md.xtc --bonds guess --whole
   {PROGRAM} check system.gro md.xtc --bonds system.bnd
   {PROGRAM} run analysis.py run.tpr md.xtc
 
@@ -51,11 +52,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     # The script's arguments and exceptions are its own, so they bypass argparse and our handlers.
     if run.wants_to_run(words):
         return run.run(words[1:])
-    arguments = _parser().parse_args(words)
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("ignore")
             warnings.simplefilter("always", UserWarning)
+            arguments = _parser().parse_args(words)
             status = arguments.command(arguments)
             sys.stdout.flush()
     except KeyboardInterrupt:

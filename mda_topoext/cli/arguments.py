@@ -7,6 +7,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from ..errors import LossWarning, quoted, warn
 from ..model.options import KEYWORDS, Flag
 
 PROGRAM = "mda-topoext"
@@ -20,16 +21,16 @@ _KEYWORD = re.compile(
 )
 
 
-class _Once(argparse.Action):
-    """Stores a flag's value, and refuses a second one, which would replace it in silence."""
+class _Last(argparse.Action):
+    """Stores a flag's value. A second one replaces the first, and is pointed out."""
 
     def __call__(self, parser: Any, namespace: Any, values: Any, flag: str | None = None) -> None:
         value = self.const if self.nargs == 0 else values
-        seen = vars(namespace).setdefault("flags_seen", {})
-        earlier_flag, earlier = seen.setdefault(self.dest, (flag, value))
-        if earlier != value:
-            both = f"{earlier_flag} and {flag} contradict each other"
-            parser.error(both if self.nargs == 0 else f"{flag} is given twice, and takes one value")
+        spelled = flag if self.nargs == 0 else f"{flag} {quoted(str(value))}"
+        earlier = vars(namespace).setdefault("flags_seen", {}).get(self.dest, spelled)
+        if earlier != spelled:
+            warn(LossWarning, f"{earlier} is ignored, since {spelled} follows it")
+        namespace.flags_seen[self.dest] = spelled
         setattr(namespace, self.dest, value)
 
 
@@ -44,7 +45,7 @@ def add_command(
         formatter_class=Formatter,
         allow_abbrev=False,
     )
-    parser.register("action", None, _Once)
+    parser.register("action", None, _Last)
     return parser
 
 
@@ -76,7 +77,7 @@ def _details(flag: Flag, facts: Mapping[str, Any]) -> dict[str, Any]:
     meaning = facts["meaning"]
     if flag.metavar is None:
         meaning = meaning if flag.value else f"do not {meaning}"
-        return {"action": _Once, "nargs": 0, "const": flag.value, "help": meaning}
+        return {"action": _Last, "nargs": 0, "const": flag.value, "help": meaning}
     if facts["choices"]:
         return {"choices": facts["choices"], "help": meaning}
 

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import Field, dataclass, field, fields
 from typing import Any
 
+from ..errors import LossWarning, warn
 from ..files.sources import Source
 
 Subset = str | Iterable[int] | slice
@@ -52,7 +53,7 @@ def _by_name(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     values = dict(pairs)
     for name, value in pairs:
         if value != values[name]:
-            raise ValueError(f"{name!r} is given twice, as {value!r} and as {values[name]!r}")
+            warn(LossWarning, f"{name!r} is given twice: {values[name]!r} counts, not {value!r}")
     return values
 
 

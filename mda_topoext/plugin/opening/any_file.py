@@ -8,12 +8,14 @@ from typing import Any
 
 from MDAnalysis import Universe
 from MDAnalysis.core.topology import Topology
+from MDAnalysis.lib.util import asiterable
 from MDAnalysis.topology.base import TopologyReaderBase
 from MDAnalysis.topology.MinimalParser import MinimalParser
 
 from ...errors import FormatError, located
 from ...files.reading import refuse_empty, refuse_endless
 from ...files.sources import Source, name_of, split_extension
+from ...formats.cgtop import looks_like_cgtop
 from ...formats.structures.table import structure_format
 from ..formats.bonds import BONDSParser, BONDSReader
 from ..internals.registry import get_parser_for, get_reader_for
@@ -103,7 +105,8 @@ def open_universe(
     # The command has other uses for these two.
     if "subset" not in options:
         options.pop("index_file", None)
-    if parser.format != "CGTOP" and "bonds" not in options:
+    bonds = options.get("bonds", [])
+    if parser.format != "CGTOP" and not any(map(looks_like_cgtop, asiterable(bonds))):
         options.pop("sitetypes", None)
     own_reader = "BONDS"
     if issubclass(parser, SystemParser):

@@ -13,6 +13,7 @@ from ...files.reading import read_bytes
 from ...files.sources import Source, is_source, is_stream, name_of, split_extension
 from ...files.text import peek_text
 from ...formats.bonds import starts_like_bonds
+from ...formats.cgtop import looks_like_cgtop
 from ...formats.gmxtop import is_topology_or_part
 from ...formats.tpr.header import starts_like_tpr
 from ...model.options import PREPROCESSING, TERM_CHOICES
@@ -36,7 +37,8 @@ class SortedSources:
     @property
     def options_taken(self) -> tuple[str, ...]:
         choices = TERM_CHOICES if self.tprs or self.texts else ()
-        return (*choices, *(PREPROCESSING if self.texts else ()))
+        of_cgtop = ("masses", "sitetypes") if any(map(looks_like_cgtop, self.others)) else ()
+        return (*choices, *of_cgtop, *(PREPROCESSING if self.texts else ()))
 
 
 def sort_sources(bonds: Any) -> SortedSources:

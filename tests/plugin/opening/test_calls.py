@@ -73,17 +73,19 @@ def test_the_options_are_frozen_and_each_is_in_the_manual():
     assert [name for name in KEYWORDS if f"``{name}" not in manual] == []
 
 
-def test_a_flag_is_not_given_twice_with_other_values(cli):
+def test_a_flag_that_is_given_twice_drops_no_value_in_silence(cli):
     for flags in (
         "--subset Water --subset OCT",
         "--guess-elements --no-guess-elements",
-        "-D A=1 -D A=2",
+        "-D X=1 -D X=2",
     ):
         status, _, errors = cli("info", "topol.top", *flags.split())
-        assert status == 2 and ("twice" in errors or "contradict" in errors)
-    assert (
-        cli("info", "topol.top", "--subset", "OCT", "--subset", "OCT", "-D", "X", "-D", "Y")[0] == 0
-    )
+        assert (status, errors.count("warning")) == (0, 1)
+    status, output, errors = cli("info", "topol.top", "--subset", "Water", "--subset", "OCT")
+    assert "--subset 'Water' is ignored" in errors and "SOL" not in output
+    assert cli("info", "topol.top", "--subset", "OCT", "--subset", "OCT", "-D", "X", "-D", "Y")[
+        ::2
+    ] == (0, "")
 
 
 def test_warnings_have_their_classes_and_point_at_the_caller():

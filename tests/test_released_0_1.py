@@ -1,6 +1,6 @@
 """A program that uses every name, keyword and flag of release 0.1.0.
 
-It must pass unchanged in every later release. Add to it with each release; never rewrite it.
+It must pass unchanged in every later release; never rewrite it.
 """
 
 import inspect
