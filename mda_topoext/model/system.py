@@ -44,7 +44,7 @@ class Labels:
         """Put columns end to end. The result holds each word once, and only if it is used."""
         code_of: dict[str, int] = {}
         parts = [np.empty(0, dtype=np.int32)]
-        for column in columns:
+        for column in map(cls.compact, columns):
             used = np.flatnonzero(np.bincount(column.codes))
             recoded = np.zeros(len(column.words), dtype=np.int32)
             recoded[used] = [code_of.setdefault(column.words[i], len(code_of)) for i in used]
@@ -54,6 +54,13 @@ class Labels:
     def __len__(self) -> int:
         return len(self.codes)
 
+    def compact(self) -> Labels:
+        """Drop unused words if they are many, as the types of a TPR file share one long list."""
+        if len(self.words) <= len(self):
+            return self
+        used, codes = np.unique(self.codes, return_inverse=True)
+        return Labels(codes.astype(np.int32), tuple(self.words[i] for i in used))
+
     def take(self, indices: Ints) -> Labels:
         return Labels(self.codes[indices], self.words)
 
@@ -62,16 +69,17 @@ class Labels:
 
     def where(self, test: Callable[[str], object]) -> Mask:
         """Mark the strings that pass `test`, which is asked per word and not per string."""
-        # The small molecule types of a TPR file share one long list of words.
-        labels = Labels.join([self]) if len(self.words) > len(self) else self
+        labels = self.compact()
         return np.array([bool(test(word)) for word in labels.words], dtype=bool)[labels.codes]
 
     def is_filled(self) -> Mask:
         """Mark the strings that are not empty."""
-        return np.array(self.words, dtype=bool)[self.codes]
+        labels = self.compact()
+        return np.array(labels.words, dtype=bool)[labels.codes]
 
     def strings(self) -> NDArray[np.object_]:
-        return np.array(self.words, dtype=object)[self.codes]
+        labels = self.compact()
+        return np.array(labels.words, dtype=object)[labels.codes]
 
 
 @dataclass(frozen=True, eq=False)

@@ -46,7 +46,7 @@ class Spelling:
     ) -> None:
         width = max([width, *map(len, written.words)])
         known = {word: node for node, word in enumerate(dict.fromkeys(written.words))}
-        wanted = dict.fromkeys(word for column in full for word in column.words)
+        wanted = dict.fromkeys(word for column in full for word in column.compact().words)
         nodes = {word: node for node, word in enumerate(wanted, len(known))}
         links = [
             (node, known[form[:width]])
@@ -65,4 +65,5 @@ class Spelling:
         self.is_written[numbers[: len(known)]] = True
 
     def of(self, full: Labels) -> Ints:
+        full = full.compact()
         return np.array([self._numbers[word] for word in full.words], dtype=np.intp)[full.codes]
