@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from contextlib import closing
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -118,25 +117,34 @@ def sample_frames(reader: Any) -> list[Snapshot]:
     The current frame counts as it is now, with whatever the user has changed in it.
     """
     current = reader.ts
-    own = [_snapshot(current)] if current.has_positions else []
-    n_frames = len(reader)
+    found = {current.frame: _snapshot(current)} if current.has_positions else {}
+    try:
+        n_frames = len(reader)
+    except RuntimeError:  # a stream, which has no other frame yet
+        n_frames = 1
     if n_frames <= 1:
-        return own
+        return list(found.values())
     wanted = min(max(_MOST_POSITIONS // max(reader.n_atoms, 1), _FEWEST_FRAMES), _MOST_FRAMES)
     numbers = np.unique(np.linspace(0, n_frames - 1, wanted).round().astype(int)).tolist()
-    found = {current.frame: own[0]} if own else {}
-    if own:
+    if found:
         numbers.remove(min(numbers, key=lambda number: abs(number - current.frame)))
-    box = own[0][1] if own else None
-    for number in numbers:
-        tried = range(number, max(number - _FRAMES_TRIED, -1), -1)
-        with closing(raw_frames(reader, (n for n in tried if n not in found))) as timesteps:
-            timestep = next((each for each in timesteps if each.has_positions), None)
-            if timestep is not None:
-                positions, own_box = _snapshot(timestep)
-                # The user may have given the box that the file lacks.
-                found[timestep.frame] = positions, box if own_box is None else own_box
+    given_box = None if current.dimensions is None else current.dimensions.copy()
+    with raw_frames(reader) as read:
+        for number in numbers:
+            for tried in range(number, max(number - _FRAMES_TRIED, -1), -1):
+                if tried not in found and (frame := _read_snapshot(read, tried)):
+                    # The user may have given the box that the file lacks.
+                    found[tried] = frame[0], given_box if frame[1] is None else frame[1]
+                    break
     return [found[number] for number in sorted(found, reverse=True)]
+
+
+def _read_snapshot(read: Callable[[int], Any], number: int) -> Snapshot | None:
+    try:
+        timestep = read(number)
+    except (OSError, EOFError):  # the last frame of a run that was cut off
+        return None
+    return _snapshot(timestep) if timestep.has_positions else None
 
 
 def _snapshot(timestep: Any) -> Snapshot:

@@ -23,6 +23,8 @@ _BACKBONES = (
     ("O3'", "PX", 5.5),  # SIRAH nucleic acids
     ("C1X", "PX", 6.5),
 )
+#: Without residue numbers that count on, a bond must be shorter, since two ends may just touch.
+_UNNUMBERED = 0.73
 _CYSTEINES, _SULFURS, _LONGEST_DISULFIDE = words("CYS CYX SX"), words("SC1 BSG"), 3.2
 
 
@@ -40,9 +42,9 @@ def links_among_beads(
         )
         has_both = (lasts[:-1] >= 0) & (firsts[1:] >= 0) & ~is_named[1:]
         pairs = np.stack([lasts[:-1], firsts[1:]], axis=1)[has_both]
-        limits = np.where(follows[1:][has_both], longest, longest - 1)
+        limits = np.where(follows[1:][has_both], longest, longest * _UNNUMBERED)
         links = pairs[sample.lengths(pairs) < limits]
-        found += [links, _closing_rings(links, lasts, firsts, copies, sample)]
+        found += [links, _closing_rings(links, lasts, firsts, copies, sample, longest)]
         is_named[1:] |= has_both
         ends_chain |= lasts >= 0
     # What follows the end of a chain is another molecule, however near it lies.
@@ -70,11 +72,13 @@ def _per_residue(is_so: Mask, copies: Copies) -> Ints:
     return atoms
 
 
-def _closing_rings(links: Ints, lasts: Ints, firsts: Ints, copies: Copies, sample: Sample) -> Ints:
+def _closing_rings(
+    links: Ints, lasts: Ints, firsts: Ints, copies: Copies, sample: Sample, longest: float
+) -> Ints:
     """Return the links from the end of a chain back to its start."""
     residues = copies.resindices[links[:, 0]]
     begins = residues[changes(residues - np.arange(len(residues)))]
     ends = residues[changes((residues - np.arange(len(residues)))[::-1])[::-1]] + 1
     pairs = np.stack([firsts[begins], lasts[ends]], axis=1)[ends - begins >= ENOUGH_LINKS]
     pairs = pairs[(pairs >= 0).all(axis=1)]
-    return pairs[sample.lengths(pairs) < CONTACT]
+    return pairs[sample.lengths(pairs) < longest * _UNNUMBERED]

@@ -70,7 +70,10 @@ class Atoms:
         return len(self.is_atom)
 
     def are(self, symbols: Iterable[str]) -> Mask:
-        return self._elements.where(frozenset(symbols).__contains__) & self.is_atom
+        is_wanted = np.isin(self._elements.words, list(symbols))
+        if not is_wanted.any():
+            return np.zeros(len(self), dtype=bool)
+        return is_wanted.take(self._elements.codes) & self.is_atom
 
     @cached_property
     def is_hydrogen(self) -> Mask:
@@ -87,13 +90,9 @@ class Atoms:
         """Return the pairs among `atoms` that are not clearly too far apart for a bond."""
         # The few large atoms would make the search for all others several times wider.
         is_large = self.radii[atoms] > np.float32(_LARGEST_SMALL_RADIUS)
-        small, largest = atoms[~is_large], float(self.radii[atoms].max(initial=0))
-        pairs = np.concatenate(
-            [
-                frame.close_pairs(small, 2 * _LARGEST_SMALL_RADIUS + CLEAR),
-                frame.close_pairs(atoms, 2 * largest + CLEAR, is_large),
-            ]
-        )
+        reach = 2 * float(self.radii[atoms].max(initial=0)) + CLEAR
+        usual_reach = min(2 * _LARGEST_SMALL_RADIUS + CLEAR, reach)
+        pairs = frame.close_pairs(atoms, reach, is_large, usual_reach)
         if self._conformers is not None:
             differ = np.not_equal(*self._conformers.codes[pairs].T)
             pairs = pairs[~(differ & both(self._conformers.is_filled(), pairs))]

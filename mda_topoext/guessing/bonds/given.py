@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...model.arrays import pair_keys
 from ...model.graph import fragment_labels
 from ...model.system import Ints, Mask, no_rows
 from .doubts import Doubt, Doubts
-from .space import both, either
+from .space import are_among, both, either
 
 
 def fill_in(
@@ -22,10 +21,9 @@ def fill_in(
     is_stated = np.zeros(n_atoms, dtype=bool)
     is_stated[known[np.equal(*resindices[known].T)]] = True
     is_stated[known[(np.bincount(resindices) == 1)[resindices[known]]]] = True
-    keys = pair_keys(known)
 
     def is_answered(pairs: Ints) -> Mask:
-        return either(is_settled, pairs) | both(is_stated, pairs) | np.isin(pair_keys(pairs), keys)
+        return either(is_settled, pairs) | both(is_stated, pairs) | are_among(pairs, known)
 
     doubts.drop(is_answered)
     is_open = ~either(is_settled, guessed)

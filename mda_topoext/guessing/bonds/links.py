@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 
-from ...model.arrays import pair_keys, ranges
-from ...model.system import Floats, Ints, Mask
+from ...model.arrays import ranges
+from ...model.system import Floats, Ints, Mask, no_rows
 from .chemistry import CLEAR, LIGANDS, LIMIT, SALTS, SQUEEZED, USUAL, Atoms, best_within
 from .copies import Copies
 from .doubts import Doubt, Doubts
 from .inside import ends_at, span_an_angle
-from .space import Frame, Sample, both, either
+from .space import Frame, Sample, are_among, both, either
 
-# The cosine of the sharpest angle, 90°, that a bond between residues makes with another bond.
-_SHARPEST = 0.0
 #: This many frames, or links of one kind, are no coincidence.
 _FRAMES_TO_CONFIRM, _LINKS_TO_CONFIRM = 3, 5
 _COPIES_TO_OUTVOTE = 3
@@ -37,12 +37,14 @@ class Links:
     def find(self, is_judged: Mask, doubts: Doubts) -> Ints:
         """Return the links. Residues that are not `is_judged` by themselves may gain a bond too."""
         atoms, copies = self._atoms, self._copies
+        if len(is_judged) == 1 and is_judged[0]:
+            return no_rows(2)
         pairs = atoms.neighbours(self._sample.main, self._searched())
         pairs = pairs[~both(atoms.is_hydrogen, pairs)]
         is_inside = copies.are_inside(pairs)
         inside = pairs[is_inside & ~is_judged[copies.resindices[pairs[:, 0]]]]
         heavy_bonds = self._bonds[~either(atoms.is_hydrogen, self._bonds)]
-        inside = inside[~np.isin(pair_keys(inside), pair_keys(heavy_bonds))]
+        inside = inside[~are_among(inside, heavy_bonds)]
         inside = inside[~span_an_angle(inside, self._bonds, len(atoms))]
         pairs = np.concatenate([pairs[~is_inside], inside])
         excess = atoms.excess(pairs, self._sample.lengths(pairs))
@@ -54,7 +56,7 @@ class Links:
         is_close = may_bond & (excess < LIMIT)
         links = self._choose(pairs[is_close], excess[is_close], doubts)
         beyond = pairs[may_bond & ~is_close & (excess < CLEAR)]
-        beyond = beyond[both(self._room() > 0, beyond)]
+        beyond = beyond[both(self._room > 0, beyond)]
         is_angle = span_an_angle(beyond, np.concatenate([self._bonds, links]), len(atoms))
         doubts.add(Doubt.NEAR_LIMIT, beyond[~is_angle])
         is_open_sulfur = atoms.are("S") & (atoms.degrees(links) + self._degrees == 1)
@@ -75,17 +77,21 @@ class Links:
         is_ligand = self._atoms.are(LIGANDS) & ~self._is_solvent
         doubts.add(Doubt.METAL, pairs[both(is_ligand | self._atoms.is_metal, pairs)])
 
+    @cached_property
     def _room(self) -> Ints:
         """Return how many more bonds each atom can have."""
         atoms = self._atoms
-        is_oxygen, is_halogen = atoms.are("O"), atoms.are(("Cl", "Br", "I"))
-        valences = np.where(is_oxygen, 2, np.where(is_halogen, 1, atoms.valences))
-        return np.maximum(valences - self._degrees, 0)
+        room = atoms.valences - self._degrees
+        # Only inside a residue, as in hydronium or perchlorate, do these have more bonds.
+        for symbols, valence in ((("O",), 2), (("Cl", "Br", "I"), 1)):
+            marked = np.flatnonzero(atoms.are(symbols))
+            room[marked] = valence - self._degrees[marked]
+        return np.maximum(room, 0, out=room)
 
     def _choose(self, pairs: Ints, excess: Floats, doubts: Doubts) -> Ints:
         if not len(pairs):
             return pairs
-        copies, room = self._copies, self._room()
+        copies, room = self._copies, self._room
         steps = np.diff(copies.resindices[pairs])[:, 0]
         is_confirmed = np.full(len(pairs), len(self._sample) >= _FRAMES_TO_CONFIRM)
         is_disulfide = both(self._atoms.are(("S", "Se")), pairs)
@@ -119,15 +125,14 @@ class Links:
         return either(is_acid & atoms.are("CP"), pairs) & either(atoms.are("NO"), pairs)
 
     def _make_sharp_angles(self, pairs: Ints) -> Mask:
+        """Mark the pairs that make less than a right angle with a bond, as clashes tend to."""
         ends = ends_at(pairs, self._bonds, len(self._atoms))
         ends = ends[~self._atoms.is_metal[ends[:, 1]]]
         both_ways = np.concatenate([pairs, pairs[:, ::-1]])
         firsts = np.searchsorted(ends[:, 0], both_ways[:, 0])
         counts = np.searchsorted(ends[:, 0], both_ways[:, 0], side="right") - firsts
         rows = np.repeat(np.arange(len(both_ways)), counts)
-        is_sharp = (
-            cosines(self._sample.main, both_ways[rows], ends[ranges(firsts, counts)]) > _SHARPEST
-        )
+        is_sharp = _are_acute(self._sample.main, both_ways[rows], ends[ranges(firsts, counts)])
         return np.bincount(rows[is_sharp] % len(pairs), minlength=len(pairs)) > 0
 
     def _join_free_molecules(self, pairs: Ints, is_link: Mask) -> Mask:
@@ -147,7 +152,6 @@ class Links:
         return both(uses >= _LINKS_TO_CONFIRM, classes)
 
 
-def cosines(frame: Frame, pairs: Ints, others: Ints) -> Floats:
-    one, other = frame.vectors(pairs), frame.vectors(others)
-    norms = np.linalg.norm(one, axis=1) * np.linalg.norm(other, axis=1)
-    return np.einsum("ij,ij->i", one, other) / np.maximum(norms, 1e-6)
+def _are_acute(frame: Frame, pairs: Ints, others: Ints) -> Mask:
+    products: Floats = np.einsum("ij,ij->i", frame.vectors(pairs), frame.vectors(others))
+    return products > 0

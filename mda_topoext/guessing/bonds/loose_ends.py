@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...model.arrays import changes, packed, pair_keys
+from ...model.arrays import changes, packed
 from ...model.system import Ints, Labels, Mask
 from .chemistry import Atoms
 from .copies import Copies
 from .doubts import Doubt, Doubts
 from .inside import in_pieces
-from .space import Sample
+from .space import Sample, are_among
 from .structure import Structure
 
 #: The last atom of a residue in a chain, its number of bonds there, and the first of the next.
@@ -58,7 +58,7 @@ def mend_breaks(
         pairs = np.stack([ends[at_end], beginnings[at_start]], axis=1).astype(np.int32)
         is_break = is_unexplained[residues] & (is_chain[residues] | is_chain[residues - 1])
         if is_break.any():  # A formyl group without its hydrogen has one bond less.
-            is_break &= ~np.isin(pair_keys(pairs), pair_keys(bonds[~copies.are_inside(bonds)]))
+            is_break &= ~are_among(pairs, bonds[~copies.are_inside(bonds)])
         doubts.add(Doubt.BREAK, pairs[is_break])
         pairs = pairs[is_break & structure.follows[residues]]
         mended.append(pairs[atoms.excess(pairs, sample.lengths(pairs)) < _WIDEST_GAP])

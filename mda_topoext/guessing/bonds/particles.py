@@ -37,7 +37,7 @@ class Particles:
 def identify(structure: Structure, copies: Copies, sample: Sample) -> Particles:
     names, resnames, stated = structure.names, structure.resnames, structure.elements
     resindices, frame = copies.resindices, sample.main
-    bonding = elements.Bonding(no_rows(2), frame.lengths, by_nearness=True)
+    bonding = elements.Bonding(no_rows(2), frame.lengths, frame.close_pairs)
     guess = elements.guess(names, resnames, resindices, bonding)
     symbols, is_bead = guess.elements, guess.is_bead
     is_lone = (copies.sizes == 1)[resindices]

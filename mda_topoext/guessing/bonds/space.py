@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import compress, product
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ...geometry.lattice import Lattice
-from ...model.arrays import lower_end_first, unique_terms
+from ...model.arrays import lower_end_first, pair_keys, unique_terms
 from ...model.system import Floats, Ints, Mask, no_rows
 
 #: The length of a pair with an atom that has no position. Lengths are in Å.
@@ -46,27 +47,30 @@ class Frame:
             lengths[first : first + _CHUNK] = np.einsum("ij,ij->i", vectors, vectors)
         return np.fmin(np.sqrt(lengths, out=lengths), np.float32(FAR), out=lengths)
 
-    def close_pairs(self, atoms: Ints, reach: float, among: Mask | None = None) -> Ints:
+    def close_pairs(
+        self, atoms: Ints, reach: float, among: Mask | None = None, usual_reach: float = 0
+    ) -> Ints:
         """Return each pair of `atoms` within `reach` once, with the lower index first.
 
-        With `among`, which is per item of `atoms`, a pair needs one such atom.
+        With `among`, which is per item of `atoms`, pairs without such an atom have `usual_reach`.
         """
-        if len(atoms) < 2 or (among is not None and not among.any()):
+        if among is None:
+            among, usual_reach = np.zeros(len(atoms), dtype=bool), reach
+        if len(atoms) < 2 or not (usual_reach or among.any()):
             return no_rows(2)
         points, owners, n_own = self._with_images(atoms, reach)
-        tree = _tree(points)
-        _refuse_heaps(tree, points if among is None else points[among[owners]], reach)
-        if among is None:
-            found = owners[tree.query_pairs(reach, output_type="ndarray")]
-            has_image = np.zeros(len(atoms), dtype=bool)
-            has_image[owners[n_own:]] = True
-            may_repeat = either(has_image, found)
-        else:
-            few = np.flatnonzero(among[owners])
+        tree, found = _tree(points), [no_rows(2)]
+        if usual_reach:
+            _refuse_heaps(tree, points, usual_reach)
+            found.append(owners[tree.query_pairs(usual_reach, output_type="ndarray")])
+        if len(few := np.flatnonzero(among[owners])):
+            _refuse_heaps(tree, points[few], reach)
             near = _tree(points[few]).sparse_distance_matrix(tree, reach, output_type="ndarray")
-            found = owners[np.stack([few[near["i"]], near["j"]], axis=1)]
-            may_repeat = np.ones(len(found), dtype=bool)
-        pairs = lower_end_first(atoms.astype(np.int32)[found])
+            found.append(owners[np.stack([few[near["i"]], near["j"]], axis=1)])
+        is_found_twice = among.copy()
+        is_found_twice[owners[n_own:]] = True
+        may_repeat = either(is_found_twice, places := np.concatenate(found))
+        pairs = lower_end_first(atoms.astype(np.int32)[places])
         repeats = unique_terms(pairs[may_repeat])
         return np.concatenate([pairs[~may_repeat], repeats[repeats[:, 0] != repeats[:, 1]]])
 
@@ -92,14 +96,25 @@ class Frame:
         n_own = len(points)
         if self._lattice is None:
             return points, owners, n_own
-        inverse = np.linalg.inv(self._lattice.basis)
-        fractions = points @ inverse
+        basis, inverse = self._lattice.basis, np.linalg.inv(self._lattice.basis)
+        fractions = _times(points, inverse)
         fractions -= np.floor(fractions)
-        for axis, margin in enumerate(reach * np.linalg.norm(inverse, axis=0)):
-            low = np.flatnonzero(fractions[:, axis] < margin)
-            fractions = np.concatenate([fractions, fractions[low] + np.eye(3)[axis]])
-            owners = np.concatenate([owners, owners[low]])
-        return fractions @ self._lattice.basis, owners, n_own
+        margins = reach * np.linalg.norm(inverse, axis=0)
+        is_low = [fractions[:, axis] < margin for axis, margin in enumerate(margins)]
+        at_faces = np.flatnonzero(is_low[0] | is_low[1] | is_low[2])
+        parts, whose = [_times(fractions, basis)], [owners]
+        for shift in list(product((0, 1), repeat=3))[1:]:
+            moved = at_faces
+            for is_so in compress(is_low, shift):
+                moved = moved[is_so[moved]]
+            parts.append(parts[0][moved] + shift @ basis)
+            whose.append(owners[moved])
+        return np.concatenate(parts), np.concatenate(whose), n_own
+
+
+def _times(rows: Floats, matrix: Floats) -> Floats:
+    is_diagonal = np.count_nonzero(matrix) == np.count_nonzero(matrix.diagonal())
+    return rows * matrix.diagonal() if is_diagonal else rows @ matrix
 
 
 def _tree(points: Floats) -> cKDTree:
@@ -117,6 +132,13 @@ def _refuse_heaps(tree: cKDTree, points: Floats, reach: float) -> None:
             f"bonds cannot be guessed, since atoms have {usual:.0f} others within {reach:.1f} Å "
             "on average: the coordinates are placeholders or in another unit, or the box is wrong"
         )
+
+
+def are_among(pairs: Ints, others: Ints) -> Mask:
+    if not len(others):
+        return np.zeros(len(pairs), dtype=bool)
+    wanted, keys = pair_keys(pairs), np.sort(pair_keys(others))
+    return keys.take(np.searchsorted(keys, wanted), mode="clip") == wanted
 
 
 def both(is_so: Mask, pairs: Ints) -> Mask:

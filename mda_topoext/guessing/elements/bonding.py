@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ...model.arrays import changes
 from ...model.system import Floats, Ints, Mask
 
 # Lengths are in Å. The covalent radii are rounded; an unknown element counts as carbon.
@@ -21,13 +23,13 @@ _MOST_STRETCH = 0.45
 _SHORTEST_BOND = 0.8
 #: The bonds among C, N, O and H stay below this, and those between beads do not.
 _LONGEST_LIGHT_BOND = 1.7
+_LONGEST_METAL_BOND = 3.2
 _LONGEST_BOND_TO_HYDROGEN = 1.13
 #: Two hydrogens on one carbon are closer than this.
 _NEIGHBOURS = 1.85
 #: Below this, no metal is bonded to a heavy atom, nor sulfur to carbon.
 _TOO_SHORT_FOR_HEAVY = 1.58
 _RESIDUES_SAMPLED = 2000
-_LIST_NEIGHBOURS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +40,8 @@ class Bonding:
     #: Returns the distances in Å of any pairs; None without coordinates.
     measure: Callable[[Ints], Floats] | None = None
     #: Where the bonds are yet to be guessed, each atom's nearest neighbour stands in for them.
-    by_nearness: bool = False
+    #: This finds it: it pairs the marked ones of some atoms with the others within a distance.
+    search: Callable[[Ints, float, Mask], Ints] | None = None
 
 
 class Site(NamedTuple):
@@ -67,12 +70,13 @@ def survey(bonding: Bonding, places: Ints, resindices: Ints, elements: Sequence[
     position = np.full(len(places), -1, dtype=np.int32)
     position[atoms] = np.arange(len(atoms))
     bonds = bonding.bonds
-    if bonding.by_nearness and bonding.measure is not None:
-        is_hydrogen = np.array([symbol == "H" for symbol in elements])[places[atoms]]
-        bonds = _to_nearest(atoms, is_hydrogen, resindices, bonding.measure)
+    if bonding.search and bonding.measure:
+        is_hydrogen = np.array([symbol == "H" for symbol in elements])[places]
+        bonds = _to_nearest(atoms, is_hydrogen, resindices, bonding.measure, bonding.search)
     bonds = bonds[(position[bonds[:, 0]] & position[bonds[:, 1]]) >= 0]
     ends = np.concatenate([bonds, bonds[:, ::-1]]).astype(np.int64)
-    ends = np.stack(np.divmod(np.unique(ends[:, 0] * len(places) + ends[:, 1]), len(places)), 1)
+    keys = np.sort(ends[:, 0] * len(places) + ends[:, 1])
+    ends = np.stack(np.divmod(keys[changes(keys)], len(places)), 1)
     ends = ends[position[ends[:, 0]] >= 0]
 
     def count(is_so: Mask | slice = slice(None)) -> Ints:
@@ -96,7 +100,10 @@ def survey(bonding: Bonding, places: Ints, resindices: Ints, elements: Sequence[
         ]
     copies = np.bincount(places[atoms], minlength=len(elements))
     majorities = (2 * np.bincount(places[atoms], fact, len(elements)) > copies for fact in facts)
-    return [Site(*row) for row in zip(*(each.tolist() for each in majorities), strict=True)]
+    # Few of the possible combinations occur, so each is made once.
+    codes = sum(each.astype(np.intp) << bit for bit, each in enumerate(majorities))
+    site_of = cache(lambda code: Site(*(bool(code >> bit & 1) for bit in range(len(facts)))))
+    return list(map(site_of, np.asarray(codes).tolist()))
 
 
 def _sample(places: Ints, n_places: int, resindices: Ints) -> Mask:
@@ -109,22 +116,30 @@ def _sample(places: Ints, n_places: int, resindices: Ints) -> Mask:
 
 
 def _to_nearest(
-    atoms: Ints, is_hydrogen: Mask, resindices: Ints, measure: Callable[[Ints], Floats]
+    atoms: Ints,
+    is_hydrogen: Mask,
+    resindices: Ints,
+    measure: Callable[[Ints], Floats],
+    search: Callable[[Ints, float, Mask], Ints],
 ) -> Ints:
-    """Pair each atom with the nearest of those around it in its residue's list."""
-    shortest, partners = np.full(len(atoms), np.inf), np.full(len(atoms), -1)
-    residues = resindices[atoms]
-    for step in range(1, _LIST_NEIGHBOURS + 1):
-        may_bond = (residues[step:] == residues[:-step]) & ~(
-            is_hydrogen[step:] & is_hydrogen[:-step]
-        )
-        earlier = np.flatnonzero(may_bond)
-        lengths = measure(np.stack([atoms[earlier], atoms[earlier + step]], axis=1))
-        for own, other in ((earlier, earlier + step), (earlier + step, earlier)):
-            is_nearer = (lengths < shortest[own]) & (lengths > _SHORTEST_BOND)
-            shortest[own[is_nearer]] = lengths[is_nearer]
-            partners[own[is_nearer]] = other[is_nearer]
-    return np.stack([atoms, atoms[partners]], axis=1)[partners >= 0]
+    """Pair each atom with a near one of its residue: the next in the list, unless that is far."""
+    shortest = np.full(len(resindices), np.inf, dtype=np.float32)
+    partners = np.full(len(resindices), -1, dtype=np.int32)
+
+    def consider(pairs: Ints) -> None:
+        pairs = pairs[np.equal(*resindices[pairs].T) & ~np.logical_and(*is_hydrogen[pairs].T)]
+        lengths = measure(pairs).astype(np.float32)
+        pairs, lengths = pairs[lengths > _SHORTEST_BOND], lengths[lengths > _SHORTEST_BOND]
+        for own, other in (pairs.T, pairs.T[::-1]):
+            np.minimum.at(shortest, own, lengths)
+            is_best = lengths == shortest[own]
+            partners[own[is_best]] = other[is_best]
+
+    consider(np.stack([atoms[:-1], atoms[1:]], axis=1))
+    is_alone = np.bincount(resindices[atoms])[resindices[atoms]] == 1
+    is_far = shortest[atoms] > _LONGEST_LIGHT_BOND
+    consider(search(atoms[~is_alone], _LONGEST_METAL_BOND, is_far[~is_alone]))
+    return np.stack([atoms, partners[atoms]], axis=1)[partners[atoms] >= 0]
 
 
 def _is_cramped(lengths: Floats, radii: NDArray[Any]) -> Mask:

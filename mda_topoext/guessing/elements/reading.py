@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 from . import beads
 from .bonding import Site
-from .ions import judge_lone_atom
+from .ions import WATERS, is_amino_acid, judge_lone_atom
 from .molecules import NO_FIT, Molecule
 from .names import ORGANIC, RARE, Name, words
 from .sites import extras_beside, extras_of_water, sites_among_atoms, sites_among_beads
@@ -31,7 +31,7 @@ class Scale(Enum):
     UNCLEAR = auto()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Reading:
     scale: Scale
     #: For all names but those of virtual sites.
@@ -45,7 +45,14 @@ class Reading:
         return self.as_atoms.get(name, NO_FIT).element
 
 
-def read_names(all_names: list[Name], resname: Name) -> Reading:
+def may_matter(resname: Name, nameless: Reading) -> bool:
+    """Whether `read_names` may give another result with this residue name than without one."""
+    if len(nameless.as_atoms) < 2 or resname.stem in WATERS or is_amino_acid(resname):
+        return True
+    return any(len(name.stem) > 1 and name.stem[:2] in resname.text for name in nameless.as_atoms)
+
+
+def read_names(all_names: Sequence[Name], resname: Name) -> Reading:
     sites = sites_among_atoms(all_names) | extras_of_water(all_names, resname)
     names = [name for name in all_names if name not in sites]
     if not names:  # A molecule without mass would have no centre of mass.
@@ -77,7 +84,7 @@ def _spells_symbol(name: Name, verdict: Verdict) -> bool:
     return is_symbol and not verdict.doubt and name.stem not in RARE
 
 
-def _as_beads(names: list[Name], verdict: Verdict) -> dict[Name, Verdict]:
+def _as_beads(names: Sequence[Name], verdict: Verdict) -> dict[Name, Verdict]:
     sites = sites_among_beads(names)
     return {name: verdict for name in names if name not in sites}
 

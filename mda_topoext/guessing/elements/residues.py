@@ -5,24 +5,31 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable
 from functools import cache
+from itertools import islice
 
 from . import beads
 from .bonding import Site
 from .distinct import Residue
 from .names import Name, parse
-from .reading import Reading, Scale, read_names, refine_by_bonds
+from .reading import Reading, Scale, may_matter, read_names, refine_by_bonds
 from .verdict import BEAD, VIRTUAL_SITE, Verdict
 
 #: From an element per atom name of each residue to what the bonds show of it.
 Survey = Callable[[list[str]], list[Site]]
+_NAMELESS = parse("")
 
 
 def judge(residues: list[Residue], survey: Survey | None = None) -> list[Verdict]:
     """Return a verdict for each atom name of each residue."""
     parsed = cache(parse)
-    names = [list(map(parsed, residue.atom_names)) for residue in residues]
-    resnames = [parsed(residue.name) for residue in residues]
-    readings = list(map(read_names, names, resnames))
+    all_parsed = cache(lambda names: tuple(map(parsed, names)))
+    names = [all_parsed(residue.atom_names) for residue in residues]
+    # Residues that differ only in a name that says nothing share their reading.
+    read = cache(read_names)
+    readings = []
+    for residue, own in zip(residues, names, strict=True):
+        reading, resname = read(own, _NAMELESS), parsed(residue.name)
+        readings.append(read(own, resname) if may_matter(resname, reading) else reading)
     if survey:
         readings = _with_bonds(readings, names, survey)
     sizes: Counter[Scale] = Counter()
@@ -41,14 +48,19 @@ def judge(residues: list[Residue], survey: Survey | None = None) -> list[Verdict
     return verdicts
 
 
-def _with_bonds(readings: list[Reading], names: list[list[Name]], survey: Survey) -> list[Reading]:
+def _with_bonds(
+    readings: list[Reading], names: list[tuple[Name, ...]], survey: Survey
+) -> list[Reading]:
     pairs = list(zip(readings, names, strict=True))
-    sites = iter(survey([reading.element(name) for reading, own in pairs for name in own]))
+    elements_of = cache(lambda reading, own: list(map(reading.element, own)))
+    sites = iter(survey([element for pair in pairs for element in elements_of(*pair)]))
     among_atoms = any(reading.scale is Scale.ATOMS for reading in readings)
-    return [
-        refine_by_bonds(reading, {name: next(sites) for name in own}, among_atoms)
-        for reading, own in pairs
-    ]
+
+    @cache
+    def refined(reading: Reading, own: tuple[Name, ...], seen: tuple[Site, ...]) -> Reading:
+        return refine_by_bonds(reading, dict(zip(own, seen, strict=True)), among_atoms)
+
+    return [refined(reading, own, tuple(islice(sites, len(own)))) for reading, own in pairs]
 
 
 def _among_beads(reading: Reading, is_hybrid: bool) -> dict[Name, Verdict]:

@@ -23,7 +23,7 @@ def guess(
     need not be contiguous, and their order does not matter.
     """
     residues, places = distinct_residues(names, resnames, resindices)
-    if bonding and not (len(bonding.bonds) or bonding.by_nearness):
+    if bonding and not (len(bonding.bonds) or bonding.search):
         bonding = None
     verdicts = judge(residues, partial(survey, bonding, places, resindices) if bonding else None)
     return Guess(

@@ -26,6 +26,17 @@ with suppress(ImportError):
             super().__init__(universe, **kwargs)
             self._guesser_methods.update(elements=self._elements, masses=self._masses)
 
+        def guess_attr(self, attr_to_guess: str, force_guess: bool = False) -> Any:
+            """As MDAnalysis does, except that a blank element counts as missing too."""
+            atoms = self._universe.atoms
+            if attr_to_guess != "elements" or force_guess or not hasattr(atoms, "elements"):
+                return super().guess_attr(attr_to_guess, force_guess)
+            symbols = atoms.elements
+            if not (is_blank := symbols == "").any():
+                return None
+            symbols[is_blank] = self._elements(is_blank)
+            return symbols if symbols[is_blank].any() else None
+
         def guess_bonds(self, atoms: Any = None, coords: Any = None) -> list[tuple[int, int]]:
             """Return what `mda_topoext.guess_bonds` finds, and warn of its doubts."""
             if coords is not None:

@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 _ARRAYS = ("positions", "velocities", "forces")
 
 
-def raw_frames(reader: Any, numbers: Iterable[int]) -> Generator[Any, None, None]:
-    """Yield the timesteps, and then put back the current one with all that was changed in it.
+@contextmanager
+def raw_frames(reader: Any) -> Iterator[Callable[[int], Any]]:
+    """Give what reads a timestep, and then put back the current one with all its changes.
 
     Transformations are passed over, since some of them remember the frames that they have seen.
     """
     current = reader.ts
     saved = current.copy()
     try:
-        for number in numbers:
-            yield reader._read_frame(number)
+        yield reader._read_frame
     finally:
         reader._read_frame(saved.frame)
         # Some readers make a new timestep for each frame, and the user may hold the old one.
