@@ -11,7 +11,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from mda_topoext import DoubtWarning, MakeWhole, TopologyWarning, add_bonds_file, check_bonds
+from mda_topoext import (
+    DoubtWarning,
+    LossWarning,
+    MakeWhole,
+    TopologyWarning,
+    add_bonds_file,
+    check_bonds,
+)
 
 from ..geometry.systems import assert_same_shape, generators
 from ..support import CORPUS, ZOO, gmx, needs_corpus, needs_gromacs, pairs
@@ -229,6 +236,9 @@ def test_atoms_without_a_type_keep_a_guessed_mass_and_a_structure_keeps_its_own_
     u = under_bonds(text_file("a.itp", ligand), guess_elements=False)
     assert_allclose(u.atoms.masses, [50, 50, 22.99], atol=0.01)
     assert_allclose(u.atoms.charges, [0.25, 0.25, np.nan])
+    with pytest.warns(LossWarning, match="charges of 1 atoms are not known"):
+        u.atoms.write("a.psf")
+    assert mda.Universe("a.psf").atoms.charges.tolist() == [0.25, 0.25, 0]
     u.atoms.charges = 1
     u.atoms.write("a.pqr")
     assert under_bonds("a.itp", "a.pqr", guess_elements=False).atoms.charges.tolist() == [1, 1, 1]

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 from MDAnalysis import AtomGroup, NoDataError
 
-from ...errors import FormatError
+from ...errors import FormatError, LossWarning, located, warn
+from ...files.sources import name_of
 from ...formats.psf import PsfAtoms, write_psf
 from ...model.arrays import places_in
-from ...model.system import TERM_WIDTHS, Ints, Labels, Terms, no_rows
+from ...model.system import TERM_WIDTHS, Floats, Ints, Labels, Terms, no_rows
 from ..parameters import parameters
 from ..writing.topology_writer import TopologyWriter, rows_within
 
@@ -28,6 +29,13 @@ class PSFWriter(TopologyWriter):
         def labels(name: str, default: str) -> Labels:
             return Labels.of(column(name, default).tolist())
 
+        def numbers(name: str) -> Floats:
+            values = column(name, 0.0)
+            if count := np.count_nonzero(np.isnan(values)):
+                cause = f"the {name} of {count} atoms are not known, and are written as 0"
+                warn(LossWarning, located(name_of(self.filename), None, cause))
+            return np.nan_to_num(values)
+
         names = labels("names", "X")
         columns = PsfAtoms(
             segids=labels("segids", "SYSTEM"),
@@ -36,8 +44,8 @@ class PSFWriter(TopologyWriter):
             resnames=labels("resnames", "UNK"),
             names=names,
             types=labels("types", "X") if hasattr(atoms, "types") else names,
-            charges=column("charges", 0.0),
-            masses=column("masses", 0.0),
+            charges=numbers("charges"),
+            masses=numbers("masses"),
         )
         terms: dict[str, Any] = {kind: rows_within(atoms, kind) for kind in TERM_WIDTHS}
         write_psf(self.filename, columns, Terms(**terms), _cmaps(atoms))

@@ -62,8 +62,8 @@ class CutReader(ReaderBase):
         self._next = 0
 
     def close(self) -> None:
-        if whole := vars(self).get("whole"):  # it lacks one if the file could not be opened
-            whole.close()
+        if "whole" in vars(self):  # it lacks one if the file could not be opened
+            self.whole.close()
 
     def Writer(self, filename: Source, **kwargs: Any) -> Any:
         """Return a writer of the same format."""

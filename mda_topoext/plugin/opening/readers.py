@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from MDAnalysis.core.topology import Topology
 
+from ...errors import DoubtWarning, located, warn
 from ...files.sources import is_source, name_of, split_extension
 from ...formats.structures.table import structure_format
 from ..internals.registry import get_reader_for, reader_by_extension
@@ -66,21 +67,30 @@ class Readers:
         if same_file(source, self.topology):
             return has_coordinates(source)
         given = GivenCoordinates(source, format, self.keywords)
-        return part.n_whole != len(part.indices) and part.n_whole == (
-            given.n_atoms or self._count_by_opening(given, len(part.indices))
-        )
+        if part.n_whole == len(part.indices) or given.n_atoms:
+            return len(part.indices) != part.n_whole == given.n_atoms
+        if not self._opens_with(given, part.n_whole):
+            return False
+        if self._opens_with(given, len(part.indices)):  # as an Amber text trajectory may
+            cause = (
+                f"it does not state its atom count, and is taken to hold the subset's "
+                f"{len(part.indices)}. If it holds all {part.n_whole}, leave out subset="
+            )
+            warn(DoubtWarning, located(given.name, None, cause))
+            return False
+        return True
 
-    def _count_by_opening(self, given: GivenCoordinates, expected: int) -> int | None:
+    def _opens_with(self, given: GivenCoordinates, n_atoms: int) -> bool:
         if not given.is_file():
-            return None
+            return False
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # the reader that stays gives them
-                keywords = {**self.keywords, "n_atoms": expected}
+                keywords = {**self.keywords, "n_atoms": n_atoms}
                 with _opened(given.source, given.format, keywords) as reader:
-                    return int(reader.n_atoms)
+                    return bool(reader.n_atoms == n_atoms)
         except Exception:  # and reports a faulty file, in its own way
-            return None
+            return False
 
 
 def _opened(source: Any, format: Any, keywords: Mapping[str, Any]) -> Any:

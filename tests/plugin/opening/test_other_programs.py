@@ -174,6 +174,14 @@ def test_a_trajectory_of_all_atoms_is_cut(topology, kind):
         assert max(u.bonds.values().max() for _ in u.trajectory) < 2
 
 
+def test_a_trajectory_that_does_not_state_its_count_is_tried_with_both():
+    whole = mda.Universe(data.PRM, data.TRJ)
+    part = under_bonds(data.PRM, data.TRJ, subset=range(7))
+    assert_array_equal(part.trajectory[-1].positions, whole.trajectory[-1].positions[:7])
+    with pytest.warns(DoubtWarning, match="does not state its atom count"):
+        under_bonds(data.PRM, data.TRJ, subset=range(10))  # which fill three lines of ten numbers
+
+
 def test_a_structure_s_own_coordinates_are_cut_even_if_all_atoms_stay():
     whole = mda.Universe("system.gro")
     backwards = under_bonds("system.gro", subset=range(653, -1, -1))
