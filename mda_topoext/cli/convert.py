@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import argparse
+import atexit
+import gc
 import math
 from contextlib import suppress
 from dataclasses import fields
@@ -106,6 +108,7 @@ def _axes(text: str) -> str:
 
 
 def convert(arguments: argparse.Namespace) -> int:
+    atexit.register(gc.freeze)  # else Python spends 0.15 s on tidying MDAnalysis and SciPy away
     refuse_existing(arguments.output, arguments.force)
     given: dict[str, Any] = vars(arguments) | {"options": reading_options(arguments)}
     outcome = convert_files(Request(**{each.name: given[each.name] for each in fields(Request)}))

@@ -41,10 +41,10 @@ class Part:
             warn_of_damage(name, n_whole, max(self.n_frames, n_whole + 1))
             self.n_frames = n_whole
         data = reader.ts.data
-        self._has_clock = "time" in data or "dt" in data
-        #: A LAMMPS dump has only steps, which MDAnalysis gives as times.
-        self.states_times = self._has_clock and reader.format != "LAMMPSDUMP"
-        self.start = float(reader.ts.time) if self._has_clock else 0.0
+        #: A LAMMPS dump has only steps, which stand in for times. Other files count their frames.
+        self.counts_steps = reader.format == "LAMMPSDUMP"
+        self.states_times = ("time" in data or "dt" in data) and not self.counts_steps
+        self.start = self._time_of(reader.ts, 0)
         self._beginnings: XtcBeginnings | None = None
         self._dcd_steps = None
         if reader.format in ("DCD", "LAMMPS"):  # MDAnalysis gives a count of frames as their step
@@ -88,10 +88,15 @@ class Part:
                 raise UnreadableFrame(located(self.name, f"frame {index}", cause)) from None
         if self.headers is None:  # other readers never read their frame anew, or seek from it
             frame = frame.copy()
-        frame.time = float(frame.time if self._has_clock else index)
+        frame.time = self._time_of(frame, index)
         if self._dcd_steps:
             frame.data["step"] = self._dcd_steps[0] + index * self._dcd_steps[1]
         return frame
+
+    def _time_of(self, frame: Any, index: int) -> float:
+        if self.states_times:
+            return float(frame.time)
+        return float(frame.data["step"] if self.counts_steps else index)
 
     @cached_property
     def times(self) -> Floats:
@@ -99,15 +104,14 @@ class Part:
         reader, numbers = self.reader, np.arange(self.n_frames, dtype=float)
         if self.headers is not None:
             return self.headers.times[: self.n_frames]
-        if not self._has_clock:
+        if not (self.states_times or self.counts_steps):
             return numbers
-        if self._dcd_steps or "time" not in reader.ts.data:
+        if self.states_times and (self._dcd_steps or "time" not in reader.ts.data):
             return self.start + numbers * reader.dt
         if hasattr(reader, "scale_factors"):  # NetCDF
             stored = np.array(reader.trjfile.variables["time"][:], dtype=float)
             return stored * (reader.scale_factors["time"] or 1)
-        with blaming(self.name):
-            return np.array([reader[index].time for index in range(self.n_frames)], dtype=float)
+        return np.array([self.read(index).time for index in range(self.n_frames)])
 
     def slack(self, time: float) -> float:
         """Return how far a frame may be from `time` and still be at it: files round their times."""

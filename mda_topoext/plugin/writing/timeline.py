@@ -53,7 +53,7 @@ class Timeline(ReaderBase):
         times, is_inside = [], []
         for part, kept in zip(self.parts, self.kept, strict=True):
             if not part.states_times:
-                counted = "steps" if "step" in part.reader.ts.data else "frames from 0"
+                counted = "steps" if part.counts_steps else "frames from 0"
                 remark = f"it states no times, so --begin and --end count its {counted}"
                 warn(DoubtWarning, located(part.name, None, remark))
             times.append(own := part.times[kept])
