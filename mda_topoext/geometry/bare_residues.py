@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..model.arrays import changes, ranges, starts
-from ..model.system import Floats, Ints
+from ..model.system import Floats, Ints, Mask
 from .lattice import Lattice
 
 # In Å: between bonded atoms, and between the first atoms or beads of successive residues.
@@ -18,10 +18,10 @@ _DOUBTFUL_REACH = 0.25
 
 
 class BareResidues:
-    """Their ascending `atoms`, with each atom's residue and the kind of that."""
+    """Their ascending `atoms`, with each atom's residue, its kind, and whether it is hydrogen."""
 
-    def __init__(self, atoms: Ints, residues: Ints, kinds: Ints) -> None:
-        self._atoms = atoms
+    def __init__(self, atoms: Ints, residues: Ints, kinds: Ints, is_hydrogen: Mask) -> None:
+        self._atoms, self._is_hydrogen = atoms, is_hydrogen
         self._firsts = np.flatnonzero(changes(residues))
         self._sizes = np.diff(self._firsts, append=len(atoms))
         self._owners = np.repeat(np.arange(len(self._sizes)), self._sizes)
@@ -41,13 +41,18 @@ class BareResidues:
         for kind in np.unique(self._kinds[:-1][candidates])[:_MOST_KINDS]:
             of_kind = np.flatnonzero(candidates & (self._kinds[:-1] == kind))
             for i in of_kind[:_TRIES_PER_KIND].tolist():
-                one, other = (positions[self._atoms_of(each)] for each in (i, i + 1))
-                if _shortest((one[:, None] - other).reshape(-1, 3), lattice).min() < _BOND:
+                one, other = (positions[self._heavy_atoms(each)] for each in (i, i + 1))
+                if (
+                    _shortest((one[:, None] - other).reshape(-1, 3), lattice).min(initial=_BOND)
+                    < _BOND
+                ):
                     is_link[of_kind] = True
         return heads[np.r_[is_link, False] | np.r_[False, is_link]]
 
-    def _atoms_of(self, residue: int) -> Ints:
-        return self._atoms[self._firsts[residue] :][: min(self._sizes[residue], _MOST_ATOMS)]
+    def _heavy_atoms(self, residue: int) -> Ints:
+        """A hydrogen bond is as short as a bond between these."""
+        own = self._firsts[residue] + np.arange(min(self._sizes[residue], _MOST_ATOMS))
+        return self._atoms[own[~self._is_hydrogen[own]]]
 
     def cut(self, positions: Floats, lattice: Lattice) -> Ints:
         """Return the atoms that would be nearer to those before them in another image.

@@ -152,6 +152,12 @@ def test_a_chain_without_bonds_is_known_by_its_names_or_its_shape(resnames, size
     )
 
 
+def test_a_hydrogen_bond_makes_no_chain():
+    u = bare([on_x(*(x + 1.5 * np.arange(8))) for x in (0, 12.2)], ["DEC"] * 2, 100)
+    u.atoms[7].name = "HO"
+    assert doubts(u) == []
+
+
 @pytest.mark.parametrize(("edge", "is_cut"), [(100, False), (44, False), (38, True)])
 def test_a_lipid_without_bonds_is_pointed_out_only_if_it_stays_cut(edge, is_cut):
     tail = on_x(*np.arange(30, 55, 4))[:6]

@@ -59,7 +59,13 @@ class Checks:
         is_monomer = resnames.where(_is_monomer)
         is_link = is_monomer & (np.r_[False, is_monomer[:-1]] | np.r_[is_monomer[1:], False])
         self._say("no bonds", atoms[is_link[own] & changes(own)])
-        self._bare = BareResidues(atoms, own, resnames.codes[own])
+        names = Labels.repeat("", topology.n_atoms)
+        if hasattr(topology, "names"):
+            names = labels_in(topology.names)
+        is_hydrogen = names.where(lambda name: parse(name).stem.startswith("H"))
+        self._bare = BareResidues(
+            atoms, own, resnames.codes[own], is_hydrogen[self._plan.used[atoms]]
+        )
 
     def _say(self, kind: str, atoms: Ints, **facts: object) -> None:
         if len(atoms) and self._doubts.is_new(kind):
