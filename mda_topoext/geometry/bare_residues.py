@@ -42,10 +42,7 @@ class BareResidues:
             of_kind = np.flatnonzero(candidates & (self._kinds[:-1] == kind))
             for i in of_kind[:_TRIES_PER_KIND].tolist():
                 one, other = (positions[self._heavy_atoms(each)] for each in (i, i + 1))
-                if (
-                    _shortest((one[:, None] - other).reshape(-1, 3), lattice).min(initial=_BOND)
-                    < _BOND
-                ):
+                if (_shortest((one[:, None] - other).reshape(-1, 3), lattice) < _BOND).any():
                     is_link[of_kind] = True
         return heads[np.r_[is_link, False] | np.r_[False, is_link]]
 

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from MDAnalysis import transformations
 from MDAnalysis.analysis.base import AnalysisFromFunction
 from MDAnalysis.analysis.rms import rmsd
+from MDAnalysis.coordinates.chain import ChainReader
 from scipy.spatial.transform import Rotation
 
 from mda_topoext import DoubtWarning, MakeWhole
@@ -31,6 +31,9 @@ from ..geometry.systems import (
 from ..support import needs_gromacs
 
 pytestmark = pytest.mark.filterwarnings("error::mda_topoext.TopologyWarning")
+
+CHAINS_TRANSFORM = "add_transformations" not in vars(ChainReader)
+needs_chains = pytest.mark.skipif(not CHAINS_TRANSFORM, reason="here each part transforms alone")
 
 CUBE = [20, 20, 20, 90, 90, 90]
 SIZES = [12, 9, 3, 3, 1]
@@ -108,6 +111,7 @@ def test_any_order_gives_the_same_bits(walk, options, in_order, order):
     np.testing.assert_array_equal(frames_of(u, slice(None, None, -1)), in_order[::-1])
 
 
+@needs_chains
 def test_a_loop_goes_on_from_where_it_has_caught_up(walk, options, in_order):
     u = walk.opened(*walk.parts)
     u.trajectory[5]
@@ -117,12 +121,10 @@ def test_a_loop_goes_on_from_where_it_has_caught_up(walk, options, in_order):
         np.testing.assert_array_equal(next(u.trajectory).positions, in_order[number])
 
 
-@pytest.mark.parametrize("chained", [False, True])
+@pytest.mark.parametrize("chained", [False, pytest.param(True, marks=needs_chains)])
 @pytest.mark.parametrize("clone", [mda.Universe.copy, lambda u: pickle.loads(pickle.dumps(u))])
 def test_copies_go_their_own_way(walk, options, in_order, clone, chained):
     u = added(walk.opened(*(walk.parts if chained else [walk.file])), **options)
-    if chained and clone is mda.Universe.copy and not hasattr(u.trajectory, "_kwargs"):
-        pytest.skip("this MDAnalysis cannot copy a chain")
     u.trajectory[4]
     other = clone(u)
     for ours, theirs in ((9, 12), (10, 2), (3, 13)):
@@ -139,6 +141,13 @@ def test_in_memory_before_or_after(walk, options, in_order):
     np.testing.assert_array_equal(frames_of(added(before, **options)), in_order)
 
 
+@pytest.mark.skipif(CHAINS_TRANSFORM, reason="needs MDAnalysis 2.4")
+def test_a_chain_whose_parts_transform_alone_is_refused(walk, options):
+    with pytest.raises(ValueError, match="each file of a chain by itself"):
+        added(walk.opened(*walk.parts), **options)
+
+
+@needs_chains
 @pytest.mark.filterwarnings("ignore:Reader has no dt")
 def test_a_chain_whose_parts_are_in_memory_is_prepared_once(walk, options, tmp_path):
     u = walk.opened(walk.file)
@@ -184,7 +193,12 @@ def test_frames_that_it_has_changed_in_memory_are_not_taken_for_fresh_ones(walk)
 def test_transformations_before_and_after_it(walk, options):
     def opened():
         u = walk.opened(walk.file)
-        return added(u, transformations.center_in_box(u.atoms[-1:]), **options)
+
+        def to_origin(ts):  # as MDAnalysis's own do, it goes by the Universe's frame
+            u.atoms.translate(-u.atoms[-1].position)
+            return ts
+
+        return added(u, to_origin, **options)
 
     np.testing.assert_array_equal(frames_of(opened(), [9, 3]), frames_of(opened())[[9, 3]])
     u, seen = walk.opened(walk.file), []

@@ -216,3 +216,17 @@ def test_a_run_without_images_still_uses_a_box_that_it_has(monkeypatch):
         u = universe(on_x(19, wanted % 20), [(0, 1)], box)
         assert doubts(u) == []
         assert u.atoms.positions[1, 0] == wanted
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_chain_whose_itp_was_forgotten(tmp_path):
+    rows = [(i + 1, name, "CA", i + 1, 0.38 * i) for i, name in enumerate(["MET", "ALA", "GLY"])]
+    rows += [(4, "LIG", "A", 4, 2.0), (4, "LIG", "B", 5, 2.3)]
+    lines = ["{:5d}{:5s}{:>5s}{:5d}{:8.3f}   1.000   1.000\n".format(*row) for row in rows]
+    (tmp_path / "a.gro").write_text(f"x\n5\n{''.join(lines)}8 8 8\n")
+    (tmp_path / "a.itp").write_text(
+        "[ moleculetype ]\nLIG 1\n[ atoms ]\n1 P 1 LIG A 1\n2 P 1 LIG B 2\n[ bonds ]\n1 2 1\n"
+    )
+    u = mda.Universe(tmp_path / "a.gro", topology_format="BONDS", bonds=tmp_path / "a.itp")
+    (message,) = doubts(u)
+    assert "no bond in 3 residues (MET, ALA, GLY)" in message

@@ -12,7 +12,7 @@ from MDAnalysis.coordinates.memory import MemoryReader
 
 from ...geometry.fitting import Fitting
 from ...geometry.waypoints import Waypoints
-from ..internals.calling_reader import calling_reader
+from ..internals.calling_reader import calling_readers
 from .excursions import Excursions, arrays_of, put_back
 
 
@@ -54,7 +54,7 @@ class Histories:
 
     def of(self, ts: Any, own_reader: Any) -> tuple[Any, History]:
         """Return the reader of `ts` and its history. `own_reader` is that of the atoms, if any."""
-        reader = calling_reader()
+        reader = next(calling_readers(), None)
         if reader is None or (reader is not own_reader and getattr(own_reader, "ts", 0) is ts):
             reader = own_reader
             if reader is None or not _is_same_frame(ts, reader.ts):
@@ -67,6 +67,12 @@ class Histories:
             self.is_added = True
             self._undo_earlier_turn(ts, getattr(reader, "active_reader", None))
         if reader not in self._by_reader:
+            if any(reader in getattr(each, "readers", ()) for each in calling_readers()):
+                raise ValueError(
+                    "MakeWhole needs one trajectory for fit and nojump, but this MDAnalysis "
+                    "transforms each file of a chain by itself; use a later MDAnalysis, "
+                    "in_memory=True, or mda-topoext convert"
+                )
             self._by_reader[reader] = History()
         return reader, self._by_reader[reader]
 
