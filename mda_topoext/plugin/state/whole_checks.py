@@ -70,7 +70,7 @@ class Checks:
     def _say(self, kind: str, atoms: Ints, **facts: object) -> None:
         if len(atoms) and self._doubts.is_new(kind):
             residues = np.unique(self._residues[atoms])
-            names = filter(None, Labels.join([self._resnames.take(residues)]).words)
+            names = filter(None, dict.fromkeys(self._resnames.take(residues).strings()))
             shown = first_of(map(printable, names), _NAMES_SHOWN)
             self._doubts.say(kind, count=len(residues), names=shown and f" ({shown})", **facts)
 
