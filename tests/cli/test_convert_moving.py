@@ -29,6 +29,7 @@ def written(cli):
     return run
 
 
+@pytest.mark.filterwarnings("ignore:MakeWhole leaves a bond")  # the run was periodic in z too
 @pytest.mark.parametrize("topology", ["run.tpr", "topol.top", "system.gro"])
 @pytest.mark.parametrize(
     ("flags", "keywords"),
