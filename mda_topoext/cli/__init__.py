@@ -10,6 +10,7 @@ import warnings
 from collections.abc import Sequence
 
 from .. import __version__
+from ..plugin.internals.object_hints import opening_only_files
 from ..plugin.state.frames import own_error
 from . import check, convert, info, run
 from .arguments import BAD_INPUT, PROGRAM, Formatter
@@ -53,7 +54,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if run.wants_to_run(words):
         return run.run(words[1:])
     try:
-        with warnings.catch_warnings(record=True) as caught:
+        with warnings.catch_warnings(record=True) as caught, opening_only_files():
             warnings.simplefilter("ignore")
             warnings.simplefilter("always", UserWarning)
             arguments = _parser().parse_args(words)

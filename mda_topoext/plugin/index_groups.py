@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterable
+
 import numpy as np
 from MDAnalysis import AtomGroup, Universe
 from MDAnalysis.core.topology import Topology
 
-from ..errors import DoubtWarning, located, warn
+from ..errors import DoubtWarning, first_of, located, quoted, warn
 from ..files.sources import Source, name_of
 from ..formats.ndx import read_index
 from ..model.default_groups import default_groups
@@ -23,6 +26,10 @@ from ..model.system import Ints, System
 from .internals.string_attributes import labels_in
 from .internals.universe_state import topology_of
 from .state.origin import knowledge_in
+
+MOST_NAMES_SHOWN = 40
+
+_GROUP_IN_SELECTION = re.compile(r"\bgroup\s+([^\s()]+)")
 
 
 def index_groups(universe: Universe, path: Source | None = None) -> dict[str, AtomGroup]:
@@ -81,6 +88,14 @@ def _warn_if_numbered_for_subset(groups: dict[str, Group], subset: Ints, path: S
             " and take the indices of its groups"
         )
         warn(DoubtWarning, located(name_of(path), None, cause))
+
+
+def groups_named_in(selection: str) -> list[str]:
+    return _GROUP_IN_SELECTION.findall(selection)
+
+
+def listed_names(groups: Iterable[str]) -> str:
+    return first_of(map(quoted, groups), MOST_NAMES_SHOWN)
 
 
 def file_groups(n_atoms: int, path: Source) -> dict[str, Group]:

@@ -230,7 +230,7 @@ def test_masses_and_charges_come_with_the_types_but_not_with_add_bonds_file(sour
     assert (plain.atoms.masses == before).all() and not hasattr(plain.atoms, "charges")
 
 
-def test_atoms_without_a_type_keep_a_guessed_mass_and_a_structure_keeps_its_own_charges():
+def test_atoms_without_a_type_keep_a_guessed_mass_and_a_structure_keeps_its_own_charges(cli):
     ligand = LIGAND.text.replace("0.25", "0.25 50")
     write_system([LIGAND, SODIUM], np.random.default_rng(0))
     u = under_bonds(text_file("a.itp", ligand), guess_elements=False)
@@ -239,6 +239,8 @@ def test_atoms_without_a_type_keep_a_guessed_mass_and_a_structure_keeps_its_own_
     with pytest.warns(LossWarning, match="charges of 1 atoms are not known"):
         u.atoms.write("a.psf")
     assert mda.Universe("a.psf").atoms.charges.tolist() == [0.25, 0.25, 0]
+    assert "not known" in cli("convert", "a.gro", "out.pqr", "--bonds", "a.itp")[2]
+    assert "nan" not in Path("out.pqr").read_text()
     u.atoms.charges = 1
     u.atoms.write("a.pqr")
     assert under_bonds("a.itp", "a.pqr", guess_elements=False).atoms.charges.tolist() == [1, 1, 1]

@@ -64,6 +64,7 @@ class Place:
     is_box_cut: bool = False
     #: Why the frame cannot be read, as a whole message.
     fault: str | None = None
+    step: int | None = None
 
     def lines(self, text: Text) -> Spans:
         if self.fault:

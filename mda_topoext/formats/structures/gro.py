@@ -14,7 +14,7 @@ from .boxes import is_gro_box_cut, read_gro_box
 from .content import Atoms, Frames, Place, Snapshot, StructureFile
 from .numbering import count_on, is_stars
 from .numbers import POINT, is_digit
-from .records import time_in
+from .records import step_in, time_in
 from .spans import Spans
 from .text import Text, open_text
 from .wraps import after_wraps
@@ -55,7 +55,7 @@ def _find_frames(text: Text) -> list[Place]:
             places += _rest(text, offset, number, count_line)
             break
         stop, n_lines = text.after_lines(start, int(count[1]))
-        place = Place(start, stop, number + 2, int(count[1]), time_in(title))
+        place = Place(start, stop, number + 2, int(count[1]), time_in(title), step=step_in(title))
         number += n_lines + 3
         if n_lines < place.n_atoms:
             where = f"after {n_lines} of its {place.n_atoms} atoms"

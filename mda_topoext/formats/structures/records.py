@@ -16,6 +16,7 @@ from .text import Text
 
 _TIME = re.compile(rf"(?<!\w)t=\s*({NUMBER})")
 _MARKS = (b"END", b"MODEL", b"CRYST1", b"HEADER", b"TITLE", b"COMPND", b"REMARK")
+_STEP = re.compile(r"\bstep= *(-?[0-9]{1,18})\b")
 _END = re.compile(r"END(?![A-Z])")
 _HIDDEN_ATOM = re.compile(r"(ATOM|HETATM)\s*[0-9]", re.IGNORECASE)
 _DEEPEST_INDENT = 8
@@ -28,6 +29,12 @@ def time_in(title: str) -> float | None:
     """Return the time that GROMACS puts into a frame's title."""
     found = _TIME.search(title)
     return float(found[1]) if found else None
+
+
+def step_in(title: str) -> int | None:
+    """Return the step number that GROMACS puts behind the time."""
+    found = _STEP.search(title)
+    return int(found[1]) if found else None
 
 
 class Records:
@@ -84,7 +91,7 @@ class Survey:
         self.notes: dict[str, list[str]] = {"title": [], "compound": [], "remarks": []}
         self._end_divides, self._is_in_frame = end_divides, False
         self._cells: list[tuple[str, int]] = []
-        self._times: list[tuple[float, int]] = []
+        self._times: list[tuple[tuple[float, int | None], int]] = []
         #: The lines of the last record that closed a frame, and of the last MODEL.
         self._last_end = self._last_model = 0
         self._strays: list[str] = []
@@ -159,7 +166,7 @@ class Survey:
         elif line.startswith("TITLE"):
             self.notes["title"].append(line[8:80].strip())
             if (time := time_in(line)) is not None:
-                self._times.append((time, number))
+                self._times.append(((time, step_in(line)), number))
         elif line.startswith("COMPND"):
             self.notes["compound"].append(line[7:80].strip())
         elif line.startswith("REMARK"):
@@ -187,5 +194,5 @@ class Survey:
             chosen = index if len(cells) == len(places) else latest[index]
             place.box = cells[chosen] if chosen >= 0 else None
         if len(self._times) == len(places):
-            for place, (time, _) in zip(places, self._times, strict=True):
-                place.time = time
+            for place, (clock, _) in zip(places, self._times, strict=True):
+                place.time, place.step = clock

@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 from MDAnalysis import AtomGroup, NoDataError
 
-from ...errors import FormatError, LossWarning, located, warn
-from ...files.sources import name_of
+from ...errors import FormatError
 from ...formats.psf import PsfAtoms, write_psf
 from ...model.arrays import places_in
 from ...model.system import TERM_WIDTHS, Floats, Ints, Labels, Terms, no_rows
 from ..parameters import parameters
-from ..writing.topology_writer import TopologyWriter, rows_within
+from ..writing.topology_writer import TopologyWriter, known_or_zero, rows_within
 
 
 class PSFWriter(TopologyWriter):
@@ -30,11 +29,7 @@ class PSFWriter(TopologyWriter):
             return Labels.of(column(name, default).tolist())
 
         def numbers(name: str) -> Floats:
-            values = column(name, 0.0)
-            if count := np.count_nonzero(np.isnan(values)):
-                cause = f"the {name} of {count} atoms are not known, and are written as 0"
-                warn(LossWarning, located(name_of(self.filename), None, cause))
-            return np.nan_to_num(values)
+            return known_or_zero(column(name, 0.0), name, self.filename)
 
         names = labels("names", "X")
         columns = PsfAtoms(

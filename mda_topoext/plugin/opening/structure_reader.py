@@ -127,6 +127,9 @@ class StructureReader(_FrameFiller, ReaderBase):
         self._fill(frame)
         if self._times:
             self.ts.data["time"] = self._times[frame]
+            self.ts.data.pop("step", None)
+            if (step := self._frames.places[frame].step) is not None:
+                self.ts.data["step"] = step
         return self.ts
 
     def _read_next_timestep(self, ts: Any = None) -> Any:

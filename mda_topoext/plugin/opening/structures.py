@@ -58,10 +58,6 @@ class Parsed:
         return self.frames.first.positions * self._scale, scaled
 
 
-def coordinates_format(source: Source) -> str | None:
-    return "BONDS" if structure_format(source) else None
-
-
 def parse_structure(source: Source, options: Options, call: Call) -> Parsed:
     """Parse a GRO, PDB or PQR file, or any other that MDAnalysis has a parser for."""
     if (kind := structure_format(source)) is None:

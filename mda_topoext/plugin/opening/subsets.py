@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
@@ -14,18 +13,22 @@ from MDAnalysis import AtomGroup, SelectionError, Universe
 from MDAnalysis.core.selection import Parser
 from MDAnalysis.core.topology import Topology
 
-from ...errors import FormatError, first_of, located, quoted
+from ...errors import FormatError, located, quoted
 from ...files.limits import size_problem
 from ...files.sources import Source, name_of
 from ...model.named_groups import WRITTEN, Group, written_group
 from ...model.options import Options, Subset
 from ...model.system import Ints, System
-from ..index_groups import file_groups, groups_by_names, own_groups
+from ..index_groups import (
+    MOST_NAMES_SHOWN,
+    file_groups,
+    groups_by_names,
+    groups_named_in,
+    listed_names,
+    own_groups,
+)
 from .given_coordinates import GivenCoordinates
 from .readers import has_coordinates
-
-_MOST_NAMES_SHOWN = 40
-_GROUP_IN_SELECTION = re.compile(r"\bgroup\s+([^\s()]+)")
 
 
 class AtomChooser:
@@ -99,7 +102,7 @@ class AtomChooser:
         return group.indices()
 
     def _selected(self, selection: str) -> Ints:
-        named = [name for name in _GROUP_IN_SELECTION.findall(selection) if name in self._groups]
+        named = [name for name in groups_named_in(selection) if name in self._groups]
         try:
             # Parsing comes first, since the whole system may be vast.
             Parser.parse(selection, dict.fromkeys(named, Universe.empty(1).atoms))
@@ -107,7 +110,7 @@ class AtomChooser:
             groups = {name: universe.atoms[self._groups[name].indices()] for name in named}
             return universe.select_atoms(selection, **groups).indices
         except (SelectionError, AttributeError, IndexError) as error:
-            shown = first_of(map(quoted, self._groups), _MOST_NAMES_SHOWN)
+            shown = listed_names(self._groups)
             raise self._error(
                 f"subset={quoted(selection)} is neither a group nor a selection that works here "
                 f"({error}). The groups, in exact case, are {shown}"
@@ -172,7 +175,7 @@ class AtomChooser:
                 "No group has that many. If the trajectory holds a part of this system, say which "
                 "with subset=: a selection, indices, or a group of index_file="
             )
-        options = " or ".join(f"subset={json.dumps(name)}" for name in fitting[:_MOST_NAMES_SHOWN])
+        options = " or ".join(f"subset={json.dumps(name)}" for name in fitting[:MOST_NAMES_SHOWN])
         return f"If it holds a group of that many, say which: {options}"
 
     def _refuse_vast(self, n_atoms: int) -> None:

@@ -10,7 +10,6 @@ from dataclasses import dataclass, field
 from MDAnalysis import Universe
 
 from ...errors import FormatError, LossWarning, located, warn
-from ..internals.object_hints import opening_only_files
 from ..opening.any_file import open_reader, open_universe
 from ..state.frames import has_positions
 from .groups import Groups
@@ -39,7 +38,6 @@ class Outcome:
     remarks: list[str] = field(default_factory=list)
 
 
-@opening_only_files()
 def convert_files(request: Request) -> Outcome:
     """Write the output. An older file of its name stays whole unless this succeeds."""
     target = target_of(request.output, request.to)

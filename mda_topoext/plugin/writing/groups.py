@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-import re
 from functools import cached_property
 
 from MDAnalysis import AtomGroup, NoDataError, Universe
 from MDAnalysis.exceptions import SelectionError
 
-from ...errors import DoubtWarning, first_of, quoted, warn
-from ..index_groups import index_groups
-
-_MOST_NAMES_SHOWN = 40
-_GROUP_IN_SELECTION = re.compile(r"\bgroup\s+([^\s()]+)")
+from ...errors import DoubtWarning, quoted, warn
+from ..index_groups import groups_named_in, index_groups, listed_names
 
 
 class Groups:
@@ -36,7 +32,7 @@ class Groups:
             atoms = self._selected(text)
         except (SelectionError, AttributeError, ValueError, IndexError) as error:
             if text not in self._by_name:
-                names = first_of(map(quoted, self._by_name), _MOST_NAMES_SHOWN)
+                names = listed_names(self._by_name)
                 listing = f". The groups, in exact case, are {names}" if names else ""
                 cause = f"is neither a group nor a selection that works here ({error})"
                 raise ValueError(f"{given} {cause}{listing}") from None
@@ -67,5 +63,5 @@ class Groups:
         return False
 
     def _selected(self, selection: str) -> AtomGroup:
-        names = [name for name in _GROUP_IN_SELECTION.findall(selection) if name in self._by_name]
+        names = [name for name in groups_named_in(selection) if name in self._by_name]
         return self._universe.select_atoms(selection, **{n: self._by_name[n] for n in names})

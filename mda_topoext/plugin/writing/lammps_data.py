@@ -12,7 +12,7 @@ from ...model.arrays import places_in
 from ...model.system import TERM_WIDTHS, Floats, Ints, Labels, no_rows
 from ..internals.string_attributes import labels_of
 from ..state.origin import origin_of
-from .topology_writer import require_unique
+from .topology_writer import known_or_zero, require_unique
 
 _MOST_TYPES = 1_000_000  # each number up to the highest gets a line
 _FS_PER_PS = 1000
@@ -31,7 +31,9 @@ def write_lammps_data(atoms: AtomGroup, output: str, source_format: str) -> None
     columns = DataAtoms(
         molecules=atoms.molnums + 1 if hasattr(type(atoms), "molnums") else _resids(atoms),
         types=types[atoms.ix],
-        charges=getattr(atoms, "charges", None),
+        charges=known_or_zero(atoms.charges, "charges", output)
+        if hasattr(type(atoms), "charges")
+        else None,
         positions=atoms.positions,
         velocities=_velocities(atoms, source_format),
         masses=_masses(atoms, types, names, output),

@@ -15,12 +15,14 @@ from ...files.writing import drafts_for, write_bytes
 from ...model.system import Labels
 from ..internals.string_attributes import labels_of
 from .targets import Target
+from .topology_writer import known_or_zero
 
 _NAME_ATTRS = {
     "atoms": ("names", "types", "elements", "altLocs", "chainIDs"),
     "residues": ("resnames", "icodes"),
     "segments": ("segids",),
 }
+_WITH_CHARGES = ("PQR", "MOL2", "PDBQT")
 INCOMPLETE = "it was not written in full; is the disk full, or a quota reached?"
 
 
@@ -29,8 +31,10 @@ def write_selection(atoms: AtomGroup, target: Target) -> None:
 
 
 def structure_text(atoms: AtomGroup, target: Target, **options: Any) -> str:
-    """Return the current frame. This changes the names in the Universe that cannot be written."""
+    """Return the current frame. This changes in the Universe what cannot be written."""
     _clean_names(atoms.universe, target.path)
+    if target.format in _WITH_CHARGES and hasattr(type(atoms), "charges"):
+        atoms.charges = known_or_zero(atoms.charges, "charges", target.path)
     text = _drafted(atoms, target.path, target.format, **options)
     if text.count("\n") < len(atoms):
         raise FormatError(located(target.path, None, INCOMPLETE))

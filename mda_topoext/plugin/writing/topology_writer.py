@@ -4,17 +4,27 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
 from MDAnalysis import AtomGroup, NoDataError, Universe
 from MDAnalysis.coordinates.base import WriterBase
 
+from ...errors import LossWarning, located, warn
 from ...files.sources import Source, name_of
 from ...model.arrays import places_in, unique_terms
-from ...model.system import TERM_WIDTHS, Ints, no_rows
+from ...model.system import TERM_WIDTHS, Floats, Ints, no_rows
 
 
 def require_unique(atoms: AtomGroup) -> None:
     if not atoms.isunique:
         raise ValueError("the selection holds an atom twice; write atoms.unique instead")
+
+
+def known_or_zero(values: Floats, what: str, output: Source) -> Floats:
+    """Replace NaN, which other programs refuse or take for a number."""
+    if count := np.count_nonzero(np.isnan(values)):
+        cause = f"the {what} of {count} atoms are not known, and are written as 0"
+        warn(LossWarning, located(name_of(output), None, cause))
+    return np.nan_to_num(values)
 
 
 def rows_within(atoms: AtomGroup, kind: str) -> Ints:
@@ -49,7 +59,8 @@ class TopologyWriter(WriterBase):
         if self._needs_bonds and not hasattr(type(atoms), "bonds"):
             raise NoDataError(
                 f"cannot write {name_of(self.filename)}: the Universe has no bonds; add them with "
-                "add_bonds_file, or with u.add_TopologyAttr('bonds', []) if no atoms are bonded"
+                'add_bonds_file, from a file or as a "guess", or with '
+                "u.add_TopologyAttr('bonds', []) if no atoms are bonded"
             )
         self._write_atoms(atoms)
 

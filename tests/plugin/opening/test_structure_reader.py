@@ -226,3 +226,13 @@ def test_the_pqr_of_editconf(example):
     )
     assert_allclose(ours.atoms.charges, tpr.atoms.charges, atol=0.006)
     assert_allclose(ours.dimensions, tpr.dimensions, atol=0.006)
+
+
+@needs_gromacs
+@pytest.mark.parametrize("name", ["frames.gro", "frames.pdb"])
+def test_the_step_numbers_of_trjconv_are_kept(example, cli, name):
+    (example / "all.ndx").write_text("[ all ]\n" + "\n".join(map(str, range(1, 655))) + "\n")
+    gmx(example, "trjconv", "-s", "run.tpr", "-f", "md.xtc", "-n", "all.ndx", "-o", name)
+    assert cli("convert", "run.tpr", "again.xtc", "--coordinates", name)[0] == 0
+    steps = [frame.data["step"] for frame in mda.Universe("run.tpr", "again.xtc").trajectory]
+    assert steps == [0, 2500, 5000, 7500, 10000]
