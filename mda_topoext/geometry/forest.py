@@ -28,8 +28,9 @@ class Forest:
     order, places, spans
         The atoms depth first, and each one's place among them. ``order[slice(*spans[i])]`` are
         atom ``i`` and those behind it.
-    near, far_links
-        A parent is at most `near` atoms before its child, but for these children and parents.
+    near, far_links, lags
+        A parent is at most `near` atoms before its child, but for these children and parents. For
+        the others, `lags` says how many.
     is_spanned
         Per coordinate, whether such a near link passes from before its atom to it or beyond.
     """
@@ -47,6 +48,7 @@ class Forest:
         lags = atoms - self.parents
         is_near = (lags >= 0) & (lags <= _NEAR)
         self.near = int(lags[is_near].max(initial=1))
+        self.lags = np.where(is_near, lags, 0).astype(np.int8)
         self.far_links = atoms[~is_near], self.parents[~is_near]
         reach = np.minimum.accumulate(np.where(is_near, self.parents, atoms)[::-1])[::-1]
         self.is_spanned = np.repeat(reach < atoms, 3)

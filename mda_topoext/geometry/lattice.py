@@ -91,8 +91,8 @@ class Lattice:
 
         This is quick if all the shortest images are short, as bonds are.
         """
-        steps = np.rint(self._duals @ vectors.T)
-        images = steps.T @ self.vectors
+        steps = np.rint(self._duals.dot(vectors.T))
+        images = steps.T.dot(self.vectors)
         images -= vectors
         largest = float(np.maximum.reduce(np.abs(images, out=images), axis=None, initial=0))
         if not largest < self.safe_component:

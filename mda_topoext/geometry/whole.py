@@ -52,12 +52,13 @@ class Moves:
     def __init__(self, crossings: Crossings, forest: Forest, lattice: Lattice) -> None:
         self._forest = forest
         atoms, steps = crossings.atoms, crossings.steps
-        bounds = forest.spans.take(atoms, axis=0).ravel(order="F")
+        bounds = forest.spans.take(atoms, axis=0).astype(np.intp, order="F").ravel(order="F")
         order = bounds.argsort(kind="stable")
         #: Run i goes from bound i to the next. No atom moves before the first or after the last.
         self._bounds = bounds.take(order)
-        self._steps = np.concatenate([steps, -steps], axis=1).take(order, axis=1).cumsum(axis=1)
-        self._shifts = self._steps.T @ lattice.vectors
+        self._steps = np.concatenate([steps, -steps], axis=1).take(order, axis=1)
+        np.add.accumulate(self._steps, 1, out=self._steps)
+        self._shifts = self._steps.T.dot(lattice.vectors)
 
     def shifts_at(self, places: Ints) -> Floats:
         """Return the shifts of the atoms at these places in the forest's order."""
@@ -67,7 +68,7 @@ class Moves:
         forest, bounds = self._forest, self._bounds
         sizes = bounds[1:] - bounds[:-1]
         moving = sizes * _any_step(self._steps)[:-1]
-        totals = moving.cumsum()
+        totals = np.add.accumulate(moving)
         if totals[-1] > _DENSE_SHARE * len(positions):
             sizes = np.concatenate([bounds[:1], sizes, len(positions) - bounds[-1:]])
             runs = np.arange(len(sizes)).repeat(sizes)
@@ -75,7 +76,8 @@ class Moves:
             add_rows(positions, shifts, runs if forest.is_in_order else runs[forest.places])
             return
         runs = np.arange(len(moving)).repeat(moving)
-        atoms = forest.order.take((bounds[1:] - totals).take(runs) + np.arange(len(runs)))
+        places = (bounds[1:] - totals).take(runs) + np.arange(len(runs))
+        atoms = forest.order.take(places).astype(np.intp)
         moved = positions.take(atoms, axis=0)
         moved += self._shifts.take(runs, axis=0)
         put_rows(positions, atoms, moved)
@@ -103,24 +105,26 @@ def _suspects(positions: Floats, forest: Forest, limit: float) -> Ints:
     Looking up each parent would take most of the time. But if it comes shortly before its atom,
     the bond is a sum of few differences between neighbours in memory, one of which must be large.
     """
-    flat, least = positions.ravel(), limit / forest.near
+    flat, least = positions.ravel(), np.array(limit / forest.near, positions.dtype)
     is_small = np.empty(len(flat), dtype=bool)
     is_small[:3] = True
+    room = np.empty(min(3 * CHUNK, len(flat)), dtype=flat.dtype)
     for first in range(3, len(flat), 3 * CHUNK):
-        later = flat[first : first + 3 * CHUNK]
-        differences = later - flat[first - 3 : first - 3 + len(later)]
-        np.abs(differences, out=differences)
-        np.less(differences, least, out=is_small[first : first + len(later)])
+        end = min(first + 3 * CHUNK, len(flat))
+        differences = np.subtract(flat[first:end], flat[first - 3 : end - 3], room[: end - first])
+        np.less(np.abs(differences, differences), least, is_small[first:end])
     gaps = np.greater(forest.is_spanned, is_small, out=is_small).nonzero()[0] // 3
-    is_suspect = np.zeros(len(positions) + forest.near, dtype=bool)
-    for lag in range(forest.near):
-        is_suspect[lag:][gaps] = True
+    # The lag from which an atom's link spans such a gap
+    least_lags = np.empty(len(positions) + forest.near, dtype=np.int8)
+    least_lags.fill(forest.near + 1)
+    for lag in range(forest.near, 0, -1):
+        least_lags[lag - 1 :][gaps] = lag
     far, parents = forest.far_links
     if len(far) > _FEW_LINKS:
         differences = positions.take(far, axis=0) - positions.take(parents, axis=0)
         far = far[(np.abs(differences, out=differences) >= limit).ravel().nonzero()[0] // 3]
-    is_suspect[far] = True
-    return is_suspect[: len(positions)].nonzero()[0]
+    least_lags[far] = 0
+    return np.less_equal(least_lags[: len(positions)], forest.lags).nonzero()[0]
 
 
 def _endless_trees(
