@@ -28,13 +28,14 @@ class Fitting:
         weights = masses if masses.sum() > 0 else np.ones(len(masses))
         self._weights = weights / weights.sum()
         self._centre = np.einsum("i,ij->j", self._weights, reference)
-        self._weighted = (reference - self._centre) * self._weights[:, None]
+        weighted = (reference - self._centre) * self._weights[:, None]
+        self._factors = np.ascontiguousarray(np.vstack([weighted.T, self._weights]))
 
     def motion(self, positions: Floats) -> Motion:
         """Return Kabsch's solution for these finite positions of the group."""
         # BLAS would add in an order that depends on its threads, and so would the last bits.
-        centre = np.einsum("i,ij->j", self._weights, positions)
-        left, _, right = np.linalg.svd(np.einsum("ij,ik->jk", positions, self._weighted))
+        sums = np.einsum("ji,ki->jk", np.ascontiguousarray(positions.T), self._factors)
+        centre, (left, _, right) = sums[:, 3], np.linalg.svd(sums[:, :3])
         if np.linalg.det(left @ right) < 0:  # the best match would be a mirror image
             left[:, 2] *= -1
         rotation = left @ right

@@ -16,6 +16,8 @@ Vector = Sequence[float]
 
 # In a reduced basis, these steps and their opposites give all faces of the compact cell.
 _FACES = np.array([step for step in product((0, 1), repeat=3) if any(step)], dtype=np.float64)
+_STEPS = np.stack([_FACES, -_FACES], axis=1).reshape(-1, 3).T.astype(np.float32)
+_STEP_NUMBERS = np.arange(0, 2 * len(_FACES), 2, dtype=np.uint8)[:, None]
 _NEIGHBOURS = np.array(list(product((0, -1, 1), repeat=3)), dtype=np.float64)
 _PAIRS = list(combinations(range(4), 2))
 # Rounding must not send a point on a face back and forth.
@@ -133,20 +135,20 @@ class Lattice:
         # That image lies in a parallelepiped, whose corners are outside the compact cell.
         fractions -= steps
         towards_faces = self._towards_faces.astype(columns.dtype)
-        faces = _FACES.T.astype(columns.dtype)
         which = None
         while True:
-            heights = towards_faces @ fractions
-            greatest = np.abs(heights, out=heights).max(axis=0)
+            heights = towards_faces.dot(fractions)
+            greatest = np.maximum.reduce(np.abs(heights, out=heights))
             outside = (greatest > _BEYOND_FACE).nonzero()[0]
             if not len(outside):
                 return steps
             which = outside if which is None else which[outside]
             fractions = fractions.take(outside, axis=1)
-            heights = fractions.T @ towards_faces.T
-            face = np.abs(heights).argmax(axis=1)
-            step = faces.take(face, axis=1)
-            step *= np.sign(heights.take(face + np.arange(0, heights.size, len(_FACES))))
+            heights = towards_faces.dot(fractions)
+            sizes = np.abs(heights)
+            # The number of the step through the farthest face; argmax is slow on so few rows.
+            numbers = (sizes == np.maximum.reduce(sizes)) * (_STEP_NUMBERS + (heights < 0))
+            step = _STEPS.take(np.maximum.reduce(numbers), axis=1)
             fractions -= step
             for row, more in zip(steps, step, strict=True):
                 row[which] += more

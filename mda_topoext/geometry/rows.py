@@ -45,4 +45,4 @@ def turn(rows: Floats, matrix: Floats) -> None:
     matrix = np.ascontiguousarray(matrix, dtype=rows.dtype)
     for first in range(0, len(rows), CHUNK):
         chunk = slice(first, first + CHUNK)
-        rows[chunk] = rows[chunk] @ matrix
+        rows[chunk] = rows[chunk].dot(matrix)
