@@ -4,8 +4,7 @@ import MDAnalysis as mda
 import numpy as np
 import pytest
 
-from mda_topoext import guess_elements
-from mda_topoext.plugin.bond_guess import guess_bonds
+from mda_topoext import guess_bonds, guess_elements
 
 from ..support import ROOT
 

@@ -153,10 +153,12 @@ class Sample:
     """The distinct frames among some, of which the earlier ones are trusted more."""
 
     def __init__(self, frames: Sequence[Frame]) -> None:
-        self.frames: list[Frame] = []
+        counts: dict[Frame, int] = {}
         for frame in frames:
-            if not any(_are_alike(frame, other) for other in self.frames):
-                self.frames.append(frame)
+            first = next((other for other in counts if _are_alike(frame, other)), frame)
+            counts[first] = counts.get(first, 0) + 1
+        # Twice is a structure and the first frame of its run. More often, nothing moves.
+        self.frames = sorted(counts, key=lambda frame: counts[frame] <= 2)
         # An odd number has a majority.
         del self.frames[len(self.frames) - 1 + len(self.frames) % 2 :]
         #: Where neighbours are looked for. A run may start with clashes and end in a crash.

@@ -129,6 +129,13 @@ def test_sound_frames_overrule_the_structure(n_frames):
     assert guess(clashing, frames) == (butane_bonds(2), {})
 
 
+def test_one_odd_frame_does_not_overrule_many_that_are_the_same():
+    clashing = [residue("A", BUTANE), residue("B", BUTANE, (5.08, 0, 0))]
+    sound = positions_of([residue("A", BUTANE), residue("B", BUTANE, (8, 0, 0))])
+    assert guess(clashing, [positions_of(clashing), sound, sound, sound])[0] == butane_bonds(2)
+    assert guess(clashing, [sound, *[positions_of(clashing)] * 2])[0] == butane_bonds(2)
+
+
 def test_one_frame_written_three_times_confirms_nothing():
     system = row_of("BUT", BUTANE, 6)
     system[1] = residue("BUT", BUTANE, (5.08, 0, 0))

@@ -37,6 +37,8 @@ def guess_chains(*chains, bonds=None):
         ("NP: AU AU AU AU", 2.88, "Au Au Au Au"),
         ("NP: AU1 AU2 AU3", 2.88, "Au Au Au"),
         ("NP: AU1 AU2 C1 C2 C3", 2.9, "Au Au * * *"),
+        ("CMM: BCO BFO BGL BE1 BE2 BC11 BC12", 2.5, "* * * * * * *"),
+        ("BMV: GO4 GO3 GC6 GO6 GO2 GHo2", 2.8, "* * * * * *"),
         ("S8: S1 S2 S3 S4", 2.05, "S S S S"),
         ("PS: C1 C2 SC1 SC2 SC3", 1.5, "C C C C C"),
         ("PMA: BB1 BB2 SC1 SC2", 1.53, "C C C C"),

@@ -257,3 +257,11 @@ def test_martini_molecules_in_martini_water():
             molecules.append((rows[0][3], [row[4] for row in rows]))
     assert len(molecules) > 250
     assert set(guess_residues([*molecules, ("W", ["W"])]).elements.strings()) == {""}
+
+
+def test_the_drude_particle_of_opc3_pol_is_no_yttrium():
+    assert spelled(guess_text("WAT: O H1 H2 Y1")) == ["O", "H", "H", "-"]
+
+
+def test_residues_with_the_same_atom_names_differ_where_their_own_names_say_so():
+    assert spelled(guess_text("OSM: OS O1 O2", "LIG: OS O1 O2")) == ["Os", *"OOOOO"]
