@@ -148,7 +148,7 @@ class Lattice:
             sizes = np.abs(heights)
             # The number of the step through the farthest face; argmax is slow on so few rows.
             numbers = (sizes == np.maximum.reduce(sizes)) * (_STEP_NUMBERS + (heights < 0))
-            step = _STEPS.take(np.maximum.reduce(numbers), axis=1)
+            step = _STEPS.take(np.asarray(np.maximum.reduce(numbers)), axis=1)
             fractions -= step
             for row, more in zip(steps, step, strict=True):
                 row[which] += more
