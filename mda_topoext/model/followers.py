@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .arrays import changes, packed
-from .pieces import in_order, residue_links
+from .pieces import in_order
 from .system import Ints, Mask
 
 
@@ -20,33 +20,34 @@ class Evidence:
     names: Ints | None
     #: Whether an atom has the name of an ion.
     is_ion: Mask
+    is_hydrogen: Mask
     #: Whether it has no mass, or none that is known.
     is_massless: Mask
 
 
 def follower_links(bonds: Ints, atoms: Evidence) -> Ints:
-    """Return the pairs of atoms that are in one molecule, whether a bond joins them or not.
+    """Return pairs that tie atoms without any bond to their neighbours in a residue.
 
-    A residue is one molecule if each of its atoms has a name of its own, unless all are ions.
-    In any other, only a site without mass follows the atom before it.
+    All such atoms follow if each atom of the residue has a name of its own, unless all are ions.
+    In any other residue only hydrogens do, and sites without mass beside bonded atoms.
     """
-    units = atoms.resindices
-    is_molecule = np.zeros(len(units), dtype=bool)
-    if atoms.names is not None:
-        units = _units(atoms.resindices, atoms.names)
-        keys = np.sort(packed(units, atoms.names), kind="stable")
-        per_unit = np.bincount(units, ~atoms.is_ion) > 0
-        per_unit[keys[1:][keys[1:] == keys[:-1]] >> 32] = False
-        is_molecule = per_unit[units]
-    links = residue_links(bonds, units)
-    links = links[is_molecule[links[:, 0]]]
+    units = atoms.resindices if atoms.names is None else _units(atoms.resindices, atoms.names)
     has_bonds = np.bincount(units[bonds.ravel()], minlength=units.max() + 1) > 0
-    is_site = atoms.is_massless & ~is_molecule & has_bonds[units]
-    is_site[bonds] = False
-    if not is_site.any():
-        return links
+    follows = atoms.is_hydrogen | (atoms.is_massless & has_bonds[units])
+    if atoms.names is not None:
+        keys = np.sort(packed(units, atoms.names), kind="stable")
+        is_molecule = np.bincount(units, ~atoms.is_ion) > 0
+        is_molecule[keys[1:][keys[1:] == keys[:-1]] >> 32] = False
+        follows |= is_molecule[units]
+    follows[bonds] = False
+    if not follows.any():
+        return bonds[:0]
+    # Each follows the atom before it. Those that start a residue have only the one after them.
+    first_leaders = np.full(len(has_bonds), len(units))
+    leaders = np.flatnonzero(~follows)[::-1]
+    first_leaders[units[leaders]] = leaders
     steps = in_order(units)
-    return np.concatenate([links, steps[is_site[steps[:, 1]]]])
+    return steps[follows[steps[:, 1]] | (steps[:, 1] == first_leaders[units[steps[:, 1]]])]
 
 
 def _units(resindices: Ints, names: Ints) -> Ints:

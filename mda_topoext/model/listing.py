@@ -9,7 +9,7 @@ import numpy as np
 
 from .arrays import places_in
 from .subset import Picks, pick_atoms
-from .system import Floats, Ints, Labels, Mask, MoleculeType, System, Terms, no_rows
+from .system import Floats, Ints, Labels, MoleculeType, System, Terms, no_rows
 from .tiling import TiledRows, Tiling
 
 _BLANK, _ZERO = Labels.repeat("", 1), np.zeros(1, dtype=np.int32)
@@ -45,11 +45,6 @@ class Listing:
         if self.unstated:
             numbers[atoms.per_block(np.isin(self.system.block_types, self.unstated))] = -1
         return numbers
-
-    def has_type(self) -> Mask:
-        """Mark the atoms that a molecule type fits."""
-        is_type = np.array([kind is not NO_TYPE for kind in self.system.molecule_types])
-        return self._atoms().per_block(is_type[self.system.block_types])
 
     def values(self, column: str) -> Floats:
         """Return the "masses" or "charges" of the atoms, with NaN for those that are not known."""

@@ -45,9 +45,8 @@ class Stated:
         )
 
     @classmethod
-    def of_numbers(cls, numbers: Ints, bonds: Ints, resindices: Ints) -> Stated:
-        """Take molecule numbers alone, as MDAnalysis's own TPR parser and ``Merge`` give them."""
-        is_between = np.not_equal(*numbers[bonds].T)
+    def of_numbers(cls, numbers: Ints, bonds: Ints, is_between: Mask, resindices: Ints) -> Stated:
+        """Take molecule numbers alone, and which of the bonds are restraints between molecules."""
         pieces = Pieces.of_universe(bonds[~is_between], resindices, numbers)
         return cls(numbers, pieces, bonds[is_between])
 

@@ -19,7 +19,7 @@ from .opening.given_bonds import read_given_bonds
 from .opening.keywords import warn_of_unused
 from .opening.signatures import listing
 from .state.frames import has_positions
-from .state.origin import knowledge_in, remember, topology_file_of
+from .state.origin import BondSources, knowledge_in, remember, topology_file_of
 
 _OPTIONS = (*TERM_CHOICES, *(name for name in PREPROCESSING if name != "include_dir"))
 
@@ -60,7 +60,11 @@ def add_bonds_file(universe: Universe, path: Any, replace: bool = True, **option
     kept = None if replace else partial(_bonds_of, universe)
     given = read_given_bonds(sources, topology, filename, chosen, partial(_sample, universe), kept)
     set_bonds(universe, unique_terms(given.rows), keep_old=not replace)
-    remember(topology, known, sources=given.sources if replace else known.sources + given.sources)
+    # The walls of a run stay where they are, whatever gives its bonds.
+    earlier = BondSources(periodic=known.sources.periodic) if replace else known.sources
+    remember(
+        topology, known, sources=given.sources + earlier if replace else earlier + given.sources
+    )
 
 
 def _bonds_of(universe: Universe) -> Ints:

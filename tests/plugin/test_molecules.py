@@ -315,7 +315,71 @@ def test_the_periodic_directions_come_with_a_tpr(example):
     gmx(
         example, "grompp", "-f", "a.mdp", "-c", "a.gro", "-p", "a.top", "-o", "a.tpr", "-maxwarn", 9
     )
-    for u in (mda.Universe("a.tpr"), under_bonds("a.tpr", guess_elements=False), added("a.tpr")):
+    again = added("a.tpr")
+    add_bonds_file(again, "a.top")
+    by_name = (under_bonds(each, guess_elements=False) for each in ("a.tpr", mda.Universe("a.tpr")))
+    for u in (mda.Universe("a.tpr"), again, *by_name):
         u = pickle.loads(pickle.dumps(u))
         MakeWhole(u.atoms, center=u.atoms[:2])(u.trajectory.ts)
         assert u.atoms.positions[2, 2] - u.atoms.positions[0, 2] == pytest.approx(34, abs=0.01)
+
+
+def residue(names, x, bonds=""):
+    """Open one residue whose atoms lie on a line, and return where MakeWhole puts them."""
+    rows = (
+        f"    1RES  {name:>5}    1{at / 10:8.3f}   1.000   1.000"
+        for name, at in zip(names, x, strict=True)
+    )
+    Path("a.gro").write_text(
+        "\n".join(
+            [
+                "x",
+                str(len(x) + 2),
+                *rows,
+                *[f"    2LIG      {n}    1   1.000   2.{i}00   2.000" for i, n in enumerate("CO")],
+                "4 4 4\n",
+            ]
+        )
+    )
+    u = under_bonds(
+        text_file("a.bnd", f"{bonds}\n{len(x) + 1} {len(x) + 2}\n"), guess_elements=False
+    )
+    return made_whole(u)[0][: len(x), 0].round(2).tolist()
+
+
+def test_without_a_topology_only_unbonded_atoms_follow_and_only_on_evidence():
+    assert residue(["OW", "HW1", "HW2"], [39.5, 0.5, 39]) == [39.5, 40.5, 39]
+    assert residue(["O", "H", "H"], [39.5, 0.5, 39]) == [39.5, 40.5, 39]
+    assert residue(["V", "C1", "O1"], [39, 1, 2], "2 3") == [39, 41, 42]
+    assert residue(["C1", "O1", "X", "C2", "O2"], [1, 2, 39, 30, 31], "1 2\n4 5") == [
+        1,
+        2,
+        -1,
+        30,
+        31,
+    ]
+    assert residue(["NA", "CL"], [1, 30]) == [1, 30]
+    assert residue(["A", "B", "B"], [1, 30, 5]) == [1, 30, 5]
+
+
+def test_merged_molecules_stay_apart_also_if_their_ids_rise():
+    u = mda.Universe("run.tpr")
+    octanols, waters = u.residues[:5].atoms, u.copy().residues[20:25].atoms
+    waters.residues.molnums = range(5)
+    waters.residues.moltypes = "OCT"
+    made_whole(u), made_whole(waters.universe)
+    merged = mda.Merge(octanols, waters)
+    merged.dimensions, before = u.dimensions, merged.atoms.positions
+    assert_allclose(made_whole(merged)[0], before)
+
+
+@pytest.mark.parametrize("kept", [range(2, 2 + LINKS, 2), [*range(2, 7), *range(8, 2 + LINKS)]])
+@pytest.mark.parametrize("source", ["a.top", "a.bnd", "a.psf"])
+def test_a_subset_keeps_the_molecules_of_the_whole_structure(source, kept):
+    drawn, _ = write_system([LIGAND, chain("Plain", sites=False)], np.random.default_rng(1))
+    mda.Universe("a.top").atoms.write("a.psf")
+    positions, has_doubt = made_whole(
+        pickled(under_bonds(source, subset=kept, guess_elements=False))
+    )
+    assert_same_shape(positions, drawn[kept])
+    assert not has_doubt

@@ -29,7 +29,7 @@ def molecules_without_bonds(atoms: AtomGroup) -> tuple[int, list[str]]:
     molecules = molecules_in(topology, bonds)
     labels, is_loose = molecules.labels, unbonded(bonds, topology.n_atoms)
     for listing in known.sources.listings:
-        is_loose &= ~listing.has_type()
+        is_loose &= listing.numbers() < 0
     sizes = np.bincount(labels)
     is_bare = (np.bincount(labels, is_loose) == sizes)[labels[atoms.ix]]
     bare = atoms[is_bare]

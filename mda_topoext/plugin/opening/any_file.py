@@ -23,6 +23,7 @@ from ..internals.universe_call import current_call
 from ..internals.universe_state import topology_of
 from ..state.frames import blaming
 from ..state.origin import knowledge_of
+from .by_content import parser_by_name_or_content
 from .given_coordinates import GivenCoordinates, warn_of_other_names
 from .keywords import checked_options
 from .lammps import lammps_format
@@ -85,7 +86,9 @@ def _check_readable(path: str) -> None:
 def _find_parser(path: str, topology_format: str | None = None) -> Any:
     kind = structure_format(path)  # MDAnalysis would import ParmEd and RDKit to find that out
     try:
-        return get_parser_for(path, format=topology_format or (kind and kind.name))
+        if named := topology_format or (kind and kind.name):
+            return get_parser_for(path, format=named)
+        return parser_by_name_or_content(path)
     except (ValueError, TypeError):
         return None
 

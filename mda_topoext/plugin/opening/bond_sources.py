@@ -17,7 +17,7 @@ from ...formats.cgtop import looks_like_cgtop
 from ...formats.gmxtop import is_topology_or_part
 from ...formats.tpr.header import starts_like_tpr
 from ...model.options import PREPROCESSING, TERM_CHOICES
-from .other_programs import has_other_parser
+from .other_programs import has_other_parser, is_atoms
 
 GUESS = "guess"
 
@@ -46,7 +46,7 @@ def sort_sources(bonds: Any) -> SortedSources:
     files = [each for each in given if not _asks_for_guess(each)]
     found = SortedSources(wants_guess=len(files) < len(given))
     for each in files:
-        if hasattr(each, "universe"):
+        if is_atoms(each):
             found.others.append(each)
         elif _is_tpr(source := _rereadable(each)):
             found.tprs.append(source)
@@ -70,7 +70,7 @@ def _asks_for_guess(thing: Any) -> bool:
 
 
 def _is_one(thing: Any) -> bool:
-    return hasattr(thing, "universe") or is_source(thing) or isinstance(thing, bytes)
+    return is_atoms(thing) or is_source(thing) or isinstance(thing, bytes)
 
 
 def _distinct(bonds: Any) -> list[Any]:
@@ -85,9 +85,7 @@ def _distinct(bonds: Any) -> list[Any]:
         raise ValueError("bonds= is an empty list; if a pattern made it, no file matched that")
 
     def key(thing: Any) -> Any:
-        return (
-            id(thing) if is_stream(thing) or hasattr(thing, "universe") else os.path.abspath(thing)
-        )
+        return id(thing) if is_stream(thing) or is_atoms(thing) else os.path.abspath(thing)
 
     return list({key(each): each for each in given}.values())
 

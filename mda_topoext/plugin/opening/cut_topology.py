@@ -13,6 +13,8 @@ from MDAnalysis.core.topologyattrs import AtomAttr, ResidueAttr, SegmentAttr
 from ...model.system import Ints
 from ..internals.string_attributes import is_interned, labels_in, string_attr
 from ..internals.term_attributes import is_connection, terms_among
+from ..internals.term_tables import BondsNow
+from ..state.molecules import molecules_in
 from ..state.origin import Part, knowledge_in, remember
 
 _MADE_BY_TOPOLOGY = ("indices", "resindices", "segindices")
@@ -35,8 +37,19 @@ def cut_topology(whole: Topology, indices: Ints) -> Topology:
     known = knowledge_in(whole)
     origin = known.origin and replace(known.origin, indices=known.origin.in_system(indices))
     sources = known.sources.cut(indices)
-    remember(part, known, origin=origin, part=Part(indices, whole.n_atoms), sources=sources)
+    molecules = None if origin or not hasattr(whole, "bonds") else _bonded_molecules(whole)[indices]
+    remember(
+        part, known, origin=origin, part=Part(indices, whole.n_atoms, molecules), sources=sources
+    )
     return part
+
+
+def _bonded_molecules(whole: Topology) -> Ints:
+    """Return each atom's molecule, which the bonds that are left of it will no longer show."""
+    bonds = BondsNow(whole).rows
+    labels = molecules_in(whole, bonds).labels
+    has_bonds = np.bincount(labels[bonds[:, 0]], minlength=labels.max() + 1) > 0
+    return np.where(has_bonds[labels], labels, -1)
 
 
 def _as_they_come(items: Ints) -> tuple[Ints, Ints]:

@@ -23,10 +23,12 @@ from ...model.term_selection import select_terms
 from ...model.tiling import TiledRows
 from ..bond_guess import guess_in_topology, summarize_concerns
 from ..internals.string_attributes import labels_in
+from ..internals.universe_state import topology_of
 from ..state.lone_atoms import may_be_link_of_chain
+from ..state.molecules import periodic_axes_in
 from ..state.origin import BondSources
 from .bond_sources import SortedSources
-from .other_programs import library_of
+from .other_programs import is_atoms, library_of
 from .run_facts import run_of
 
 #: Positions in Å, and the box or None.
@@ -57,6 +59,8 @@ def read_given_bonds(
     libraries, periodic = _gromacs_libraries(sources, options)
     for other in sources.others:
         library = library_of(other, options)
+        if is_atoms(other) and (axes := periodic_axes_in(topology_of(other.universe))) != "xyz":
+            known += BondSources(periodic=axes)
         if _has_names(topology) and any(
             k.names.is_filled().any() for k in library.system.molecule_types
         ):
@@ -156,7 +160,8 @@ def _with_guess(
         raise refusal("there are no coordinates for all its atoms; give a structure or trajectory")
     settled: Any = None
     for listing in given.sources.listings:
-        settled = listing.has_type() if settled is None else settled | listing.has_type()
+        is_stated = listing.numbers() >= 0
+        settled = is_stated if settled is None else settled | is_stated
     guess = guess_in_topology(topology, frames, given.rows if len(given.rows) else None, settled)
     if guess.concerns:
         warn(DoubtWarning, located(filename, None, summarize_concerns(guess.concerns)))

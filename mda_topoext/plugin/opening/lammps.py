@@ -10,8 +10,8 @@ from ...errors import DoubtWarning, located, warn
 from ...files.reading import read_bytes
 from ...files.sources import name_of, split_extension
 from ...files.text import peek_text
+from .by_content import format_by_content
 
-_DUMP = re.compile(r"\s*ITEM: (TIMESTEP|UNITS|TIME)\b")
 _DCD_HEADER_BYTES = 300
 _DCD_REMARK = b"Written by LAMMPS"
 # Its write_data names the units in the first line.
@@ -24,7 +24,8 @@ def lammps_format(path: Any) -> str | None:
     """Return MDAnalysis's name for a LAMMPS dump or DCD file, and None for any other file."""
     extension = split_extension(path)[1]
     if extension != ".dcd":
-        return "LAMMPSDUMP" if extension not in _BINARY and _DUMP.match(peek_text(path)) else None
+        is_dump = extension not in _BINARY and format_by_content(path) == "LAMMPSDUMP"
+        return "LAMMPSDUMP" if is_dump else None
     with suppress(OSError, ValueError):  # its reader reports a file that cannot be read
         if _DCD_REMARK in read_bytes(path, _DCD_HEADER_BYTES):
             return "LAMMPS"

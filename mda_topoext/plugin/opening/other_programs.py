@@ -5,6 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from MDAnalysis import Universe
+from MDAnalysis.core.groups import GroupBase, Residue, Segment
 from MDAnalysis.core.topology import Topology
 from MDAnalysis.lib.util import NamedStream
 from MDAnalysis.topology.MinimalParser import MinimalParser
@@ -17,22 +19,27 @@ from ...model.matching import Library
 from ...model.options import Options
 from ...model.stated import is_among
 from ...model.system import Floats, Labels, Terms
-from ..internals.registry import get_parser_for, is_ours
+from ..internals.registry import is_ours
 from ..internals.string_attributes import labels_in
 from ..internals.term_tables import BondsNow
 from ..internals.universe_call import Call
 from ..internals.universe_state import topology_of
 from ..state.molecules import molecules_in, stated_in
 from ..state.origin import knowledge_in
+from .by_content import parser_by_name_or_content
 from .cut_topology import cut_topology
 from .structures import parse_structure
 from .topology import build_topology, replace_bonds
 
 
+def is_atoms(thing: Any) -> bool:
+    return isinstance(thing, Universe | GroupBase | Residue | Segment)
+
+
 def has_other_parser(source: Source) -> bool:
     """Tell whether MDAnalysis has a parser for a file, or it is a CGTOP file."""
     try:
-        parser = get_parser_for(name_of(source) if is_stream(source) else source)
+        parser = parser_by_name_or_content(source)
     except (ValueError, TypeError):
         return False
     return parser is not MinimalParser and (not is_ours(parser) or looks_like_cgtop(source))
@@ -40,7 +47,7 @@ def has_other_parser(source: Source) -> bool:
 
 def library_of(source: Any, options: Options) -> Library:
     """Return the distinct molecules of a file, a Universe or a group, and their list."""
-    if hasattr(source, "universe"):
+    if is_atoms(source):
         name = f"the {type(source).__name__}"
         topology = topology_of(source.universe)
         if not np.array_equal(source.atoms.ix, source.universe.atoms.ix):

@@ -16,6 +16,7 @@ from ...formats.structures.table import structure_format
 from ..internals.registry import get_reader_for, reader_by_extension
 from ..internals.universe_call import Call, Given, same_file
 from ..state.origin import Part, knowledge_in
+from .by_content import format_by_content
 from .cut_reader import Cut, CutReader
 from .given_coordinates import GivenCoordinates
 from .lammps import lammps_format, time_unit
@@ -67,8 +68,16 @@ class Readers:
         if same_file(source, self.topology):
             return has_coordinates(source)
         given = GivenCoordinates(source, format, self.keywords)
-        if part.n_whole == len(part.indices) or given.n_atoms:
-            return len(part.indices) != part.n_whole == given.n_atoms
+        if part.n_whole == len(part.indices):
+            if not given.structure:  # whose atom names are compared
+                cause = (
+                    "subset= puts all atoms into another order, which this trajectory is taken to "
+                    "have. If it has the topology's, leave out subset= and reorder u.atoms"
+                )
+                warn(DoubtWarning, located(given.name, None, cause))
+            return False
+        if given.n_atoms:
+            return given.n_atoms == part.n_whole
         if not self._opens_with(given, part.n_whole):
             return False
         if self._opens_with(given, len(part.indices)):  # as an Amber text trajectory may
@@ -98,10 +107,14 @@ def _opened(source: Any, format: Any, keywords: Mapping[str, Any]) -> Any:
 
 
 def has_coordinates(topology_file: Any) -> bool:
-    """Tell by its extension whether MDAnalysis or we can read coordinates from a topology file."""
+    """Tell whether MDAnalysis or we can read coordinates from a topology file."""
     extension = split_extension(topology_file)[1]
     # To MDAnalysis, .in is FHI-aims, but to most of our users it is a CGTOP file.
-    return extension not in (".in", ".bnd", ".bonds") and reader_by_extension(extension) is not None
+    if extension in (".in", ".bnd", ".bonds"):
+        return False
+    return bool(
+        reader_by_extension(extension) or format_by_content(topology_file) in ("DATA", "LAMMPSDUMP")
+    )
 
 
 def choose_readers(call: Call, topology: Topology, ours_for_structures: bool) -> None:

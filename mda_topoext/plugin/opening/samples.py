@@ -35,6 +35,9 @@ def frames_for_guess(source: Source, n_atoms: int, call: Call, parsed: Parsed | 
             return []
 
     frames = next(filter(None, map(sample, other_files(call))), [])
-    if parsed and (only := parsed.only_frame()):
-        return [*frames, only]
-    return frames + (sample(GivenCoordinates(source)) if has_coordinates(source) else [])
+    own = []
+    if has_coordinates(source) and not (parsed and parsed.frames and len(parsed.frames) == 1):
+        own = sample(GivenCoordinates(source))
+    if not own and parsed and (first := parsed.first_frame()):
+        own = [first]
+    return frames + own

@@ -26,6 +26,7 @@ from ..internals.term_tables import BondsNow
 from ..internals.universe_call import Call
 from ..state.origin import BondSources, remember
 from .bond_sources import SortedSources, sort_sources
+from .by_content import parser_by_name_or_content
 from .chains import split_chains
 from .cut_topology import cut_topology
 from .given_bonds import read_given_bonds
@@ -140,7 +141,9 @@ def parser_of_structure(source: Source, bonds: Any = None) -> Any:
     """Return the parser that a structure has by its extension, or None for a bonds file."""
     kind = structure_format(source)  # MDAnalysis would import ParmEd and RDKit to find that out
     try:
-        parser = get_parser_for(source, format=kind and kind.name)
+        parser = (
+            get_parser_for(source, format=kind.name) if kind else parser_by_name_or_content(source)
+        )
     except ValueError:
         if bonds is None:
             return None  # a bonds file may have any extension

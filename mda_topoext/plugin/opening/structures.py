@@ -15,9 +15,10 @@ from ...formats.structures.table import StructureFormat, structure_format
 from ...model.options import Options
 from ...model.system import Floats, Ints
 from ..elements import Measure, measure_in
-from ..internals.registry import get_parser_for, get_reader_for
+from ..internals.registry import get_reader_for
 from ..internals.term_attributes import as_array_backed
 from ..internals.universe_call import Call
+from .by_content import format_by_content, parser_by_name_or_content
 from .no_positions import NoPositionsReader
 from .structure_reader import dimensions_of, reader_of
 from .structure_topology import topology_from
@@ -49,9 +50,9 @@ class Parsed:
         first = self.frames.first
         return measure_in(first.positions, dimensions_of(first), self._scale)
 
-    def only_frame(self) -> tuple[Floats, Floats | None] | None:
-        """Return the positions and the box in Å, if the file is ours and has just one frame."""
-        if self.frames is None or len(self.frames) > 1:
+    def first_frame(self) -> tuple[Floats, Floats | None] | None:
+        """Return the positions and the box in Å, if the file is one that we read."""
+        if self.frames is None:
             return None
         box = dimensions_of(self.frames.first)
         scaled = None if box is None else box * ([self._scale] * 3 + [1] * 3)
@@ -75,7 +76,7 @@ def parse_structure(source: Source, options: Options, call: Call) -> Parsed:
 def _parsed_by_mdanalysis(source: Source, options: Options) -> Topology:
     refuse_endless(source)
     shared = {name: getattr(options, name) for name in options.changed() if name in STOCK_OPTIONS}
-    with get_parser_for(source)(source) as parser:
+    with parser_by_name_or_content(source)(source) as parser:
         topology = parser.parse(**options.others, **shared)
     for attr in list(topology.attrs):
         if (ours := as_array_backed(attr)) is not attr:
@@ -90,7 +91,9 @@ def open_coordinates(source: Source, call: Call, **kwargs: Any) -> Any:
     try:
         reader = get_reader_for(source)
     except ValueError:
-        return NoPositionsReader(source, **kwargs)
+        if (found := format_by_content(source)) not in ("DATA", "LAMMPSDUMP"):
+            return NoPositionsReader(source, **kwargs)
+        reader = get_reader_for(source, format=found)
     if not call.has_topology(source):  # else its parser has looked
         refuse_endless(source)
     return reader(source, **kwargs)

@@ -13,6 +13,10 @@ def is_ion_name(name: str) -> bool:
     return stem in ION_NAMES and stem not in ORGANIC
 
 
+def is_hydrogen_name(name: str) -> bool:
+    return parse(name).stem in ("H", "HW")
+
+
 def may_be_link_of_chain(name: str, resname: str) -> bool:
     """Tell a residue of one bead, such as CA of ALA or EO of PEO, from an ion or a solvent bead."""
     atom, residue = parse(name), parse(resname)

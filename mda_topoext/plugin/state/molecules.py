@@ -13,9 +13,9 @@ from ...model.followers import Evidence
 from ...model.listing import Listing
 from ...model.molecules import Molecules
 from ...model.stated import Stated
-from ...model.system import Ints, Labels
+from ...model.system import Ints, Labels, no_rows
 from ..internals.string_attributes import labels_in
-from .lone_atoms import is_ion_name
+from .lone_atoms import is_hydrogen_name, is_ion_name
 from .origin import knowledge_in
 
 
@@ -29,11 +29,16 @@ def listings_in(topology: Topology) -> tuple[Listing, ...]:
 
 def stated_in(topology: Topology, bonds: Ints) -> Stated:
     statements = list(map(Stated.of, listings_in(topology)))
-    if hasattr(topology, "molnums"):
-        resindices = topology.tt.atoms2residues(slice(None))
-        if knowledge_in(topology).origin:  # the user may have changed the numbers
-            return replace(statements[0], numbers=_from_zero(topology.molnums.values)[resindices])
-        statements.append(Stated.of_numbers(_merged_numbers(topology), bonds, resindices))
+    known, resindices = knowledge_in(topology), topology.tt.atoms2residues(slice(None))
+    if hasattr(topology, "molnums"):  # as MDAnalysis's own TPR parser and Merge give them
+        molnums = topology.molnums.values[resindices] - min(topology.molnums.values.min(), 0)
+        if known.origin:  # the user may have changed the numbers
+            return replace(statements[0], numbers=molnums)
+        numbers, is_between = _merged_numbers(topology, molnums), np.not_equal(*molnums[bonds].T)
+        statements.append(Stated.of_numbers(numbers, bonds, is_between, resindices))
+    if known.part and known.part.molecules is not None:
+        nowhere = np.zeros(len(bonds), dtype=bool)
+        statements.append(Stated.of_numbers(known.part.molecules, bonds, nowhere, resindices))
     return reduce(Stated.completed_by, statements or [Stated.nothing(topology.n_atoms)])
 
 
@@ -53,29 +58,34 @@ def periodic_axes_in(topology: Topology) -> str:
     return "xyz" if knowledge.sources.periodic is None else knowledge.sources.periodic
 
 
-def _from_zero(numbers: Ints) -> Ints:
-    return numbers - min(numbers.min(), 0)
+def has_stated_molecules(topology: Topology) -> bool:
+    """Tell whether a Universe without any bond, as of C-alpha atoms, still knows its molecules."""
+    return bool((stated_in(topology, no_rows(2)).numbers >= 0).any())
 
 
-def _merged_numbers(topology: Topology) -> Ints:
+def _merged_numbers(topology: Topology, molnums: Ints) -> Ints:
     """Tell apart the molecules that ``Merge`` has brought together under one number.
 
-    Each source has segments of its own, and ids that start anew. Segments alone would not do,
-    since users also name the domains of one molecule that way.
+    Each source has segments of its own, and its numbers or ids start anew. Segments alone would
+    not do, since users also name the domains of one molecule that way.
     """
-    resindices = topology.tt.atoms2residues(slice(None))
-    numbers = _from_zero(topology.molnums.values)[resindices]
-    starts_source = changes(topology.tt.atoms2segments(slice(None)))
+    starts_anew = np.append(True, molnums[1:] < molnums[:-1])
     if hasattr(topology, "ids"):
-        ids = topology.ids.values
-        starts_source[1:] &= ids[1:] <= ids[:-1]
-    return np.unique(packed(np.cumsum(starts_source), numbers), return_inverse=True)[1]
+        starts_anew[1:] |= topology.ids.values[1:] <= topology.ids.values[:-1]
+    if hasattr(topology, "moltypes"):
+        starts_anew |= changes(
+            labels_in(topology.moltypes).codes[topology.tt.atoms2residues(slice(None))]
+        )
+    starts_source = starts_anew & changes(topology.tt.atoms2segments(slice(None)))
+    return np.unique(packed(np.cumsum(starts_source), molnums), return_inverse=True)[1]
 
 
 def _evidence(topology: Topology, resindices: Ints) -> Evidence:
-    names, is_ion = None, np.zeros(topology.n_atoms, dtype=bool)
+    names = None
+    is_ion = is_hydrogen = np.zeros(topology.n_atoms, dtype=bool)
     if hasattr(topology, "names"):
         labels = Labels.join([labels_in(topology.names)])
         names, is_ion = labels.codes, labels.where(is_ion_name)
+        is_hydrogen = labels.where(is_hydrogen_name)
     masses = topology.masses.values if hasattr(topology, "masses") else np.zeros(topology.n_atoms)
-    return Evidence(resindices, names, is_ion, ~(masses > 0))
+    return Evidence(resindices, names, is_ion, is_hydrogen, ~(masses > 0))

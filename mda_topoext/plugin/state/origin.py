@@ -51,6 +51,8 @@ class Part:
 
     indices: Ints
     n_whole: int
+    #: Without an origin: each atom's molecule in the whole system, or -1 if that had no bonds.
+    molecules: Ints | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,12 +1,14 @@
 """bonds="guess" on every route. The guess itself is tested on arrays."""
 
+import io
 import warnings
 from pathlib import Path
 
 import MDAnalysis as mda
 import pytest
+from MDAnalysis.lib.util import NamedStream
 
-from mda_topoext import DoubtWarning, FormatError, add_bonds_file
+from mda_topoext import DoubtWarning, FormatError, add_bonds_file, check_bonds
 
 from ...support import ROOT, pairs
 from ..internals.twins import pickled
@@ -61,6 +63,14 @@ def test_conect_records_and_numbered_bonds_stay():
     Path("ions.bnd").write_text("652 654\n")
     found = pairs(guessed("a.pdb", bonds=["ions.bnd", "guess"]))
     assert found == pairs(mda.Universe("run.tpr")) | {(650, 652), (651, 653)}
+    assert pairs(guessed("system.gro", bonds=["a.pdb", "ions.bnd", "guess"])) == found
+    u.add_TopologyAttr("bonds", [(i, i + 1) for i in range(200) if i % 10 < 9])
+    assert "But 150 molecules" in str(check_bonds(guessed("system.gro", bonds=u)))
+
+
+def test_a_stream_of_several_frames():
+    stream = NamedStream(io.StringIO(2 * Path("system.gro").read_text()), "a.gro")
+    assert len(guessed(stream).bonds) == 480
 
 
 def test_doubts_are_one_warning_and_comments_in_the_bonds_file(cli):

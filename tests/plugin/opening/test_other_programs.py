@@ -1,5 +1,6 @@
 """The topologies and trajectories of Amber, CHARMM and LAMMPS, beside stock MDAnalysis."""
 
+import io
 import shutil
 from pathlib import Path
 
@@ -194,6 +195,22 @@ def test_a_structure_s_own_coordinates_are_cut_even_if_all_atoms_stay():
     assert index_groups(ions, "a.ndx")["ions"].ix.tolist() == [0, 1, 2]
 
 
+def test_a_subset_that_only_reorders_the_atoms_of_a_trajectory_is_pointed_out():
+    with pytest.warns(DoubtWarning, match="another order"):
+        mda.Universe("run.tpr", "md.xtc", subset=range(653, -1, -1))
+
+
+@pytest.mark.parametrize("kind", ["psf", "data"])
+def test_psf_and_data_files_are_known_under_any_name(cli, kind):
+    assert cli("convert", "run.tpr", f"a.{kind}")[0] == 0
+    Path(f"a.{kind}").rename("system.lmp")
+    for source in ("system.lmp", io.StringIO(Path("system.lmp").read_text())):
+        assert len(under_bonds("system.gro", bonds=source).bonds) == 480
+    assert len(under_bonds("system.lmp", "md.xtc").bonds) == 480
+    with pytest.raises(TypeError, match="add_bonds"):
+        under_bonds("system.gro", bonds=mda.Universe("run.tpr").bonds)
+
+
 def test_a_dump_is_known_by_its_content(cli):
     u = mda.Universe("run.tpr")
     rows = "".join(f"{i} 1 {x} {y} {z}\n" for i, (x, y, z) in enumerate(u.atoms.positions, 1))
@@ -204,6 +221,7 @@ def test_a_dump_is_known_by_its_content(cli):
     assert cli("check", "top.in", "cg.lammpstrj")[0] == 0
     assert cli("check", "top.in", "cg.lammpstrj", "--coordinates-format", "lammpsdump")[0] == 0
     assert cli("check", "top.in", "cg.lammpstrj", "--coordinates-format", "NONE")[0] == 2
+    assert cli("check", "cg.lammpstrj", "--bonds", "top.in")[0] == 0
     part = mda.Universe("top.in", "cg.lammpstrj", subset=[5, 3])
     assert_allclose(part.trajectory[1].positions, u.atoms.positions[[5, 3]], atol=1e-4)
 
