@@ -11,6 +11,7 @@ from .plugin.bond_guess import guess_bonds
 from .plugin.check import check_bonds
 from .plugin.elements import guess_elements
 from .plugin.formats import gmxtop_writer as _gmxtop_writer  # noqa: F401  (registers the writer)
+from .plugin.formats import guesser as _guesser  # noqa: F401  (registers the guesser)
 from .plugin.formats import psf as _psf  # noqa: F401  (registers the writer)
 from .plugin.formats.bonds import BONDSParser
 from .plugin.formats.cgtop import CGTOPParser

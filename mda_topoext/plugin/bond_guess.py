@@ -194,7 +194,3 @@ def _stated_elements(topology: Topology) -> Labels | None:
         SYMBOLS.get("H" if word == "D" else word.strip().upper(), "") for word in labels.words
     )
     return Labels(labels.codes, tuple(symbols))
-
-
-# Registers the guesser context, which is built on this module.
-from .formats import guesser as _guesser  # noqa: E402, F401
