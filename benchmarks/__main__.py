@@ -13,7 +13,7 @@ from typing import Any
 from .chart import draw
 from .jobs import JOBS
 from .proteins import build_usual_systems
-from .systems import build_odd_shapes, build_protein_in_water
+from .systems import build_guess_shapes, build_odd_shapes, build_protein_in_water
 
 
 def _best(folder: Path, job: str, contender: str, runs: int) -> dict[str, Any] | None:
@@ -32,7 +32,12 @@ def _best(folder: Path, job: str, contender: str, runs: int) -> dict[str, Any] |
 
 
 def _build(system: str, root: Path, copies: list[int]) -> Path:
-    if builder := {"shapes": build_odd_shapes, "usual": build_usual_systems}.get(system):
+    builders = {
+        "shapes": build_odd_shapes,
+        "usual": build_usual_systems,
+        "guess": build_guess_shapes,
+    }
+    if builder := builders.get(system):
         builder(root / system)
         return root / system
     copies = [2, 2, 1] if system == "quarter" else copies

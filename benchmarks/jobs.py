@@ -25,8 +25,10 @@ from .opening import (
     chemfiles_pdb,
     count_bonds,
     floor,
+    mdtraj_guess,
     opening,
     tprparser,
+    using_bonds,
     with_bonds,
     with_plugin,
 )
@@ -97,6 +99,33 @@ JOBS = {
         "Match a TPR's bonds to a GRO by name",
         {"plugin": with_bonds("big.gro", "big.tpr"), "floor": with_bonds("big.gro", "big.bnd")},
     ),
+    "psf-analyse": Job(
+        "Use the bonds of a PSF",
+        {
+            "plugin": with_plugin(using_bonds("big.psf", topology_format="BONDS")),
+            "stock": using_bonds("big.psf"),
+            "floor": with_plugin(using_bonds("big.tpr")),
+        },
+    ),
+    "guess": Job(
+        "Guess the bonds of a GRO",
+        {"plugin": with_bonds("big.gro", "guess"), "floor": with_bonds("big.gro", "big.bnd")},
+    ),
+    "guess-cell": Job(
+        "Guess those of one protein in water",
+        {
+            "plugin": with_bonds("cell.gro", "guess"),
+            "stock": opening("cell.gro", count_bonds, to_guess=("types", "bonds")),
+            "MDTraj": mdtraj_guess,
+        },
+    ),
+    **{
+        f"guess-{name}": Job(
+            "Guess an odd shape", {"plugin": with_bonds(f"{name}.gro", "guess")}, "guess"
+        )
+        for shape in ("one_residue", "different_residues", "melt")
+        for name in (shape, f"{shape}_tenth")
+    },
     "subset": Job(
         "Open a TPR without its water",
         {

@@ -113,3 +113,20 @@ def with_bonds(structure: str, bonds: str) -> Contender:
 
 def count_bonds(universe: Any) -> int:
     return len(universe.bonds)
+
+
+def using_bonds(name: str, **options: Any) -> Contender:
+    """Time what follows the opening, since MDAnalysis parses a PSF for all contenders."""
+
+    def prepare() -> Callable[[], list[int]]:
+        universe = mda.Universe(name, "big.xtc", **options)
+        return lambda: analyse(universe)
+
+    return prepare
+
+
+def mdtraj_guess() -> Callable[[], int]:
+    """It knows the bonds of standard residues by their names."""
+    import mdtraj
+
+    return lambda: mdtraj.load("cell.gro").topology.n_bonds

@@ -15,6 +15,8 @@ from MDAnalysisTests.datafiles import PDB_small
 
 import mda_topoext  # noqa: F401  (writes the bonds file)
 
+from . import guess_shapes
+
 MILLION = 1_000_000
 BEAD_FORCE_FIELD = "[ defaults ]\n1 2\n[ atomtypes ]\nP 72 0 A 0.47 3.5\n"
 LISTING = "[ system ]\nbeads\n[ molecules ]\n"
@@ -45,6 +47,7 @@ def build_protein_in_water(folder: Path, copies: list[int]) -> None:
     gmx("grompp -f run.mdp -c big.gro -p big.top -o big.tpr -maxwarn 5")
     atoms = mda.Universe(str(folder / "big.tpr")).atoms
     atoms.write(str(folder / "big.bnd"))
+    atoms.write(str(folder / "big.psf"))
     (folder / "top.in").write_text(_chains(12, len(atoms) // 12))
     (folder / "vast.top").write_text(
         cell + molecules * (100 * MILLION * math.prod(copies) // len(atoms))
@@ -115,6 +118,18 @@ def build_odd_shapes(folder: Path) -> None:
     _build_membrane(folder, rng)
     _build_small(folder, rng)
     np.savetxt(folder / "line.bnd", np.arange(1, MILLION + 1)[None], fmt="%d")
+
+
+def build_guess_shapes(folder: Path) -> None:
+    """Write each shape with a tenth of a million atoms too, to show how the time grows."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for write in (guess_shapes.one_residue, guess_shapes.different_residues, guess_shapes.melt):
+        for name, n_atoms in (
+            (write.__name__, MILLION),
+            (f"{write.__name__}_tenth", MILLION // 10),
+        ):
+            if not (folder / f"{name}.gro").exists():
+                write(folder / f"{name}.gro", n_atoms)
 
 
 def walk(rng: np.random.Generator, count: int, step: float) -> Any:

@@ -1,4 +1,4 @@
-"""Bonds for MDAnalysis from TPR, GROMACS TOP, CGTOP and bonds files.
+"""Bonds and whole molecules for MDAnalysis, from topologies of all kinds or from none.
 
 Importing the package registers its formats with MDAnalysis. Only the names here are public.
 """
@@ -24,7 +24,7 @@ from .plugin.parameters import parameters
 
 _ask_hints_first("TPR", "CGTOP", "GMXTOP")
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "ITP",

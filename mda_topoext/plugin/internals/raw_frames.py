@@ -16,5 +16,4 @@ def raw_frames(reader: Any) -> Iterator[Callable[[int], Any]]:
     Transformations are passed over, since some of them remember the frames that they have seen.
     """
     with keeping_frame(reader, reader._read_frame):
-        for number in numbers:
-            yield reader._read_frame(number)
+        yield reader._read_frame

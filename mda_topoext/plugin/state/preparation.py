@@ -18,7 +18,7 @@ from ...model.system import Floats
 from ..internals.term_tables import BondsNow
 from .boxes import lattice_of
 from .history import History
-from .molecules import molecules_in, periodic_axes_in
+from .molecules import has_stated_molecules, molecules_in, periodic_axes_in
 from .whole_checks import Checks
 from .whole_doubts import Doubts
 
@@ -38,8 +38,7 @@ class Preparation:
         doubts: Doubts,
     ) -> None:
         bonds = BondsNow(topology) if hasattr(topology, "bonds") else None
-        # With molnums, a Universe of single atoms or of C-alpha atoms has lost nothing.
-        if bonds is None or not (len(bonds.rows) or hasattr(topology, "molnums")):
+        if bonds is None or not (len(bonds.rows) or has_stated_molecules(topology)):
             raise NoDataError(
                 "MakeWhole needs bonds, and this Universe has none; open a TPR or TOP file, add "
                 "them with mda_topoext.add_bonds_file, or open the structure with "
