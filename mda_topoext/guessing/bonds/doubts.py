@@ -22,6 +22,7 @@ class Doubt(Enum):
     LOOSE = "its residue is in several pieces"
     BREAK = "the chain breaks here"
     CROSS_LINK = "an unusual bond between residues, which may be a clash"
+    LINEAR = "a linear molecule, which some force fields bond from end to end"
     UNKNOWN = "no element fits the name"
     UNSTATED = "as close as a bond, which the given bonds lack"
     NO_POSITION = "has no finite position"

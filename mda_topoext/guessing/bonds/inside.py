@@ -79,6 +79,10 @@ def choose(atoms: Atoms, pairs: Ints, lengths: Floats, doubts: Doubts) -> Ints:
     for room in (np.where(atoms.is_hydrogen, 1, np.int8(127)), atoms.valences):
         rows = np.flatnonzero(is_bond & ~has_metal)
         is_bond[rows] = best_within(pairs[rows], excess[rows], room)
+    # Two metals that share a ligand, as in a sulfide or an oxide, are close because of it.
+    are_metals = both(atoms.is_metal, pairs)
+    rows = np.flatnonzero(is_bond & are_metals)
+    is_bond[rows] = ~span_an_angle(pairs[rows], pairs[is_bond & ~are_metals], len(atoms))
     is_single = atoms.degrees(pairs[is_bond]) == 0
     rows = np.flatnonzero(are_hydrogens & (lengths < _LONGEST_HYDROGEN_MOLECULE))
     rows = rows[both(is_single, pairs[rows])]

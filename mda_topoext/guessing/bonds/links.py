@@ -86,6 +86,9 @@ class Links:
         for symbols, valence in ((("O",), 2), (("Cl", "Br", "I"), 1)):
             marked = np.flatnonzero(atoms.are(symbols))
             room[marked] = valence - self._degrees[marked]
+        # A thiol stays one, even where it was built from the coordinates of a disulfide.
+        ends = ends_at(np.flatnonzero(atoms.are(("S", "Se"))), self._bonds, len(atoms))
+        room[ends[atoms.is_hydrogen[ends[:, 1]], 0]] = 0
         return np.maximum(room, 0, out=room)
 
     def _choose(self, pairs: Ints, excess: Floats, doubts: Doubts) -> Ints:
@@ -95,13 +98,18 @@ class Links:
         steps = np.diff(copies.resindices[pairs])[:, 0]
         is_confirmed = np.full(len(pairs), len(self._sample) >= _FRAMES_TO_CONFIRM)
         is_disulfide = both(self._atoms.are(("S", "Se")), pairs)
+        has_hydrogen = either(self._atoms.is_hydrogen, pairs)
         is_condensed = self._are_condensed(pairs)
-        is_sound = (excess < USUAL) & ~self._make_sharp_angles(pairs)
         is_backbone = is_condensed & (steps == 1)
+        is_sound = (excess < USUAL) & ~self._make_sharp_angles(pairs, pairs[is_backbone])
 
         is_link = both(room > 0, pairs) & (excess > SQUEEZED)
         is_link &= is_sound | is_backbone | is_disulfide | is_confirmed
         is_stray = (steps == 0) | self._join_free_molecules(pairs, is_link & (steps > 0))
+        # Beside a backbone, neighbours in a chain have no second bond, unless many do.
+        is_joined = copies.holding(pairs[is_link & is_backbone, 0])[copies.resindices[pairs[:, 0]]]
+        is_second = is_joined & (steps == 1) & ~is_backbone & ~has_hydrogen
+        is_stray |= is_second & ~self._recur(pairs, is_link)
         is_link &= ~is_stray | is_disulfide | is_confirmed
         # The backbone has the first claim on an atom.
         rows = np.flatnonzero(is_link)
@@ -109,7 +117,7 @@ class Links:
 
         is_expected = (steps == 1) | is_condensed | is_disulfide | is_confirmed
         # Programs that add hydrogens may list them at the end, where they make new residues.
-        is_expected |= self._recur(pairs, is_link) | either(self._atoms.is_hydrogen, pairs)
+        is_expected |= self._recur(pairs, is_link) | has_hydrogen
         doubts.add(Doubt.OVERLAP, pairs[~is_link & (steps > 0)])
         doubts.add(Doubt.UNLIKE, pairs[steps == 0])
         doubts.add(Doubt.NEAR_LIMIT, pairs[is_link & (excess >= USUAL)])
@@ -124,15 +132,19 @@ class Links:
         is_acid[ends[atoms.are("O")[ends[:, 1]], 0]] = True
         return either(is_acid & atoms.are("CP"), pairs) & either(atoms.are("NO"), pairs)
 
-    def _make_sharp_angles(self, pairs: Ints) -> Mask:
-        """Mark the pairs that make less than a right angle with a bond, as clashes tend to."""
-        ends = ends_at(pairs, self._bonds, len(self._atoms))
+    def _make_sharp_angles(self, pairs: Ints, backbone: Ints) -> Mask:
+        """Mark the pairs that make less than a right angle with a bond, as clashes tend to.
+
+        The `backbone` counts too, which keeps apart the two chains of a dual topology.
+        """
+        ends = ends_at(pairs, np.concatenate([self._bonds, backbone]), len(self._atoms))
         ends = ends[~self._atoms.is_metal[ends[:, 1]]]
         both_ways = np.concatenate([pairs, pairs[:, ::-1]])
         firsts = np.searchsorted(ends[:, 0], both_ways[:, 0])
         counts = np.searchsorted(ends[:, 0], both_ways[:, 0], side="right") - firsts
         rows = np.repeat(np.arange(len(both_ways)), counts)
-        is_sharp = _are_acute(self._sample.main, both_ways[rows], ends[ranges(firsts, counts)])
+        own, others = both_ways[rows], ends[ranges(firsts, counts)]
+        is_sharp = _are_acute(self._sample.main, own, others) & (own[:, 1] != others[:, 1])
         return np.bincount(rows[is_sharp] % len(pairs), minlength=len(pairs)) > 0
 
     def _join_free_molecules(self, pairs: Ints, is_link: Mask) -> Mask:

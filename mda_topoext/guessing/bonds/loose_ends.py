@@ -1,4 +1,4 @@
-"""What looks unfinished once the atoms have their bonds: residues in pieces, and open chains."""
+"""What looks unfinished once the atoms have their bonds: pieces, rods and open chains."""
 
 from __future__ import annotations
 
@@ -19,6 +19,8 @@ _BACKBONES = (("C", 3, "N"), ("O3'", 2, "P"))
 _IN_BACKBONES = ("CA", "C4'")
 #: In Å beyond the radii. A model that was never minimised may stretch its backbone this far.
 _WIDEST_GAP = 1.0
+#: Three atoms are in line if their span is this share of the two bonds, which is from 169° on.
+_STRAIGHT = 0.995
 
 
 def tell_of_pieces(
@@ -35,6 +37,19 @@ def tell_of_pieces(
     has_repeats = np.isin(copies.resindices[members], keys[~changes(keys)] >> 32)
     is_unbonded = np.bincount(near.ravel(), minlength=len(atoms))[members] == 0
     doubts.add(Doubt.LOOSE, members[~has_repeats | is_unbonded])
+
+
+def tell_of_rods(atoms: Atoms, copies: Copies, sample: Sample, doubts: Doubts) -> None:
+    """Doubt residues of three heavy atoms in line, whose middle one may be a virtual site."""
+    members = copies.atoms_of(copies.models[copies.count(atoms.is_atom)[copies.models] == 3])
+    triples = members[atoms.is_atom[members]].reshape(-1, 3)
+    triples = triples[~atoms.is_hydrogen[triples].any(axis=1)]
+    pairs = triples[:, [0, 1, 1, 2, 0, 2]].reshape(-1, 2)
+    sides = np.sort(sample.lengths(pairs).reshape(-1, 3), axis=1)
+    is_rod = sides[:, 2] > _STRAIGHT * (sides[:, 0] + sides[:, 1])
+    if is_rod.any():
+        is_doubted = np.isin(copies.kinds, copies.kinds_of(triples[is_rod, 0]))
+        doubts.add(Doubt.LINEAR, copies.atoms_of(np.flatnonzero(is_doubted)))
 
 
 def mend_breaks(

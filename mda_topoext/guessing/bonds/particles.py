@@ -30,7 +30,7 @@ class Particles:
     is_bead: Mask
     #: Water and ions, of atoms or of beads, which join no other residue.
     is_solvent: Mask
-    #: The atoms whose element is not known.
+    #: The particles whose names fit no element. Taken for a site, one may yet be a bonded mass.
     unknown: Ints
 
 
@@ -56,8 +56,7 @@ def identify(structure: Structure, copies: Copies, sample: Sample) -> Particles:
     unknown = unknown[~(is_atom | is_bead)[unknown]]
     if len(unknown):
         sites = frame.nearest(unknown, np.flatnonzero(is_atom), _CLOSEST_ATOM)[:, 0]
-        unknown = np.setdiff1d(unknown, sites)
-        is_atom[unknown] = True
+        is_atom[np.setdiff1d(unknown, sites)] = True
     atoms = Atoms(symbols, is_atom, structure.conformers)
 
     n_atoms = copies.count(is_atom)

@@ -17,7 +17,7 @@ from .doubts import Doubt, Doubts
 from .given import fill_in
 from .inside import bonds_inside
 from .links import Links
-from .loose_ends import mend_breaks, tell_of_pieces
+from .loose_ends import mend_breaks, tell_of_pieces, tell_of_rods
 from .particles import identify
 from .space import Frame, Sample
 from .structure import Structure
@@ -88,6 +88,7 @@ def _guess(structure: Structure, sample: Sample, doubts: Doubts) -> Ints:
         is_single[links] = False
         bonds = np.concatenate([inside, links])
         tell_of_pieces(atoms, names, copies, is_judged, bonds, doubts)
+        tell_of_rods(atoms, copies, sample, doubts)
         bonds = np.concatenate(
             [bonds, mend_breaks(atoms, structure, copies, sample, bonds, doubts)]
         )

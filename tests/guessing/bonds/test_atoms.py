@@ -193,6 +193,49 @@ def test_an_atom_of_no_known_element_is_bonded_and_doubted():
     assert guess(system) == ({(0, 1), (1, 2)}, {"UNKNOWN": {2}})
 
 
+def test_a_particle_of_no_known_element_on_an_atom_is_a_site_and_doubted():
+    system = [residue("LIG", BUTANE | {"H1": (-0.9, 0.6, 0), "RM": (1.27, 0.7, 0)})]
+    assert guess(system) == (chain(0, 4) | {(0, 4)}, {"UNKNOWN": {5}})
+
+
+@pytest.mark.parametrize(("angle", "is_doubted"), [(180, True), (171, True), (166, False)])
+def test_three_heavy_atoms_in_line_are_doubted_in_every_copy(angle, is_doubted):
+    end = 1.16 * np.array([np.cos(np.radians(angle)), np.sin(np.radians(angle)), 0])
+    system = row_of("CO2", {"C": (0, 0, 0), "O1": (1.16, 0, 0), "O2": end}, 2)
+    bonds, doubts = guess([*system, residue("SOL", WATER, (0, 0, 20))])
+    assert bonds == {(first, first + step) for first in (0, 3, 6) for step in (1, 2)}
+    assert doubts == ({"LINEAR": set(range(6))} if is_doubted else {})
+
+
+def test_metals_are_bonded_to_each_other_only_without_a_ligand_between_them():
+    metals = {"FE1": (-1.35, 0, 0), "FE2": (1.35, 0, 0)}
+    sulfurs = {"S1": (0, 1.75, 0), "S2": (0, -1.75, 0)}
+    assert guess([residue("FES", metals | sulfurs)])[0] == {(0, 2), (0, 3), (1, 2), (1, 3)}
+    sulfurs = {"S1": (-2.9, 1.55, 0), "S2": (2.9, -1.55, 0)}
+    assert guess([residue("FES", metals | sulfurs)])[0] == {(0, 1), (0, 2), (1, 3)}
+
+
+def test_thiols_in_the_place_of_a_disulfide_stay_apart():
+    thiol = {"CB": (-0.45, 1.75, 0), "SG": (0, 0, 0), "HG": (-0.3, -0.4, 1.24)}
+    opposite = {name: np.negative(x) for name, x in thiol.items()}
+    found = guess([residue("CYS", thiol), residue("CYS", opposite, (2.05, 0, 0))])
+    assert found == (chain(0, 3) | chain(3, 3), {"OVERLAP": {1, 4}})
+
+
+def test_two_chains_in_one_place_stay_apart():
+    bonds, doubts = guess(glycines(3) + glycines(3))
+    assert bonds == glycine_bonds(6) - {(10, 12)} and "OVERLAP" in doubts
+
+
+@pytest.mark.parametrize(("count", "is_bond"), [(2, False), (7, True)])
+def test_a_second_link_between_neighbours_is_a_clash_unless_it_recurs(count, is_bond):
+    rails = {"N": (0, 0, 0), "CA": (1.3, 0, 0.7), "C": (2.6, 0, 0), "O": (2.1, -1.12, 0)}
+    rung = {"CB": (1.3, 1.5, 0.7), "CG": (1.3, 3, 0.7), "CD1": (0.1, 3.9, 0), "CD2": (2.5, 3.9, 0)}
+    bonds, doubts = guess(row_of("LAD", rails | rung, count, (3.93, 0, 0)))
+    assert (2, 8) in bonds and ((7, 14) in bonds) == is_bond
+    assert doubts == ({} if is_bond else {"OVERLAP": {7, 14}})
+
+
 def test_a_framework_listed_by_element_is_bonded_across_every_face():
     """Cristobalite: silicon on a diamond lattice, with an oxygen halfway along each edge."""
     corners = np.array([(0, 0, 0), (0, 2, 2), (2, 0, 2), (2, 2, 0)])
