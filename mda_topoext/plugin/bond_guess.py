@@ -12,7 +12,7 @@ from MDAnalysis.core.topology import Topology
 from MDAnalysis.lib.mdamath import triclinic_vectors
 
 from ..guessing import bonds
-from ..guessing.bonds import Frame, Structure
+from ..guessing.bonds import Frame, Naming
 from ..guessing.elements import Concern
 from ..guessing.elements.names import SYMBOLS
 from ..model.system import Floats, Ints, Labels, Mask
@@ -93,7 +93,7 @@ def guess_in_topology(
     _require_names(topology)
     if not frames:
         raise NoDataError("bonds are guessed from coordinates, and these atoms have none")
-    structure = Structure(
+    naming = Naming(
         labels_in(topology.names),
         topology.tt.atoms2residues(slice(None)),
         resnames_in(topology),
@@ -102,7 +102,7 @@ def guess_in_topology(
         _conformers(topology),
     )
     sample = [Frame(np.asarray(each, dtype=np.float32), _cell(box)) for each, box in frames]
-    found, concerns = bonds.guess(structure, sample, known, settled)
+    found, concerns = bonds.guess(naming, sample, known, settled)
     return BondGuess(found, list(concerns))
 
 

@@ -1,8 +1,8 @@
 """Bonds guessed from names and coordinates, with the doubts stated."""
 
 from .doubts import summarize
+from .naming import Naming
 from .space import Frame
-from .structure import Structure
 from .system import guess
 
-__all__ = ["Frame", "Structure", "guess", "summarize"]
+__all__ = ["Frame", "Naming", "guess", "summarize"]

@@ -9,9 +9,9 @@ from ...model.system import Ints, Mask
 from ..elements.names import words
 from .chemistry import best_within
 from .copies import Copies
+from .naming import Naming
 from .polymers import CONTACT, ENOUGH_LINKS, chain_links, repeated_links
 from .space import Sample
-from .structure import Structure
 
 # Lengths are in Å.
 #: A bead, the bead of the next residue that it is bonded to, and the longest such bond.
@@ -29,10 +29,10 @@ _CYSTEINES, _SULFURS, _LONGEST_DISULFIDE = words("CYS CYX SX"), words("SC1 BSG")
 
 
 def links_among_beads(
-    may_join: Mask, is_bead: Mask, structure: Structure, copies: Copies, sample: Sample
+    may_join: Mask, is_bead: Mask, naming: Naming, copies: Copies, sample: Sample
 ) -> Ints:
     """Join the residues of the particles that `may_join`, which may have the names of atoms."""
-    names, resnames, follows = structure.names, structure.resnames, structure.follows
+    names, resnames, follows = naming.names, naming.resnames, naming.follows
     found = []
     # Per residue: whether names decide about its link to the one before.
     is_named, ends_chain = np.zeros((2, len(copies.sizes)), dtype=bool)

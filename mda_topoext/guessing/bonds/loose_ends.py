@@ -10,8 +10,8 @@ from .chemistry import Atoms
 from .copies import Copies
 from .doubts import Doubt, Doubts
 from .inside import in_pieces
+from .naming import Naming
 from .space import Sample, are_among
-from .structure import Structure
 
 #: The last atom of a residue in a chain, its number of bonds there, and the first of the next.
 _BACKBONES = (("C", 3, "N"), ("O3'", 2, "P"))
@@ -53,17 +53,17 @@ def tell_of_rods(atoms: Atoms, copies: Copies, sample: Sample, doubts: Doubts) -
 
 
 def mend_breaks(
-    atoms: Atoms, structure: Structure, copies: Copies, sample: Sample, bonds: Ints, doubts: Doubts
+    atoms: Atoms, naming: Naming, copies: Copies, sample: Sample, bonds: Ints, doubts: Doubts
 ) -> Ints:
     """Doubt a backbone that stops without an end group, and return the bonds across small gaps."""
     degrees = np.bincount(bonds.ravel(), minlength=len(atoms))
     # Without hydrogens this is a crystal's structure, where a gap in the numbers explains a gap.
-    is_unexplained = structure.follows | (copies.count(atoms.is_hydrogen) > 0)
-    is_chain = copies.count(structure.names.where(_IN_BACKBONES.__contains__)) > 0
+    is_unexplained = naming.follows | (copies.count(atoms.is_hydrogen) > 0)
+    is_chain = copies.count(naming.names.where(_IN_BACKBONES.__contains__)) > 0
     mended = []
     for last, usual_degree, first in _BACKBONES:
         ends, beginnings = (
-            np.flatnonzero(structure.names.where(name.__eq__) & atoms.is_atom)
+            np.flatnonzero(naming.names.where(name.__eq__) & atoms.is_atom)
             for name in (last, first)
         )
         ends = ends[degrees[ends] == usual_degree - 1]
@@ -75,6 +75,6 @@ def mend_breaks(
         if is_break.any():  # A formyl group without its hydrogen has one bond less.
             is_break &= ~are_among(pairs, bonds[~copies.are_inside(bonds)])
         doubts.add(Doubt.BREAK, pairs[is_break])
-        pairs = pairs[is_break & structure.follows[residues]]
+        pairs = pairs[is_break & naming.follows[residues]]
         mended.append(pairs[atoms.excess(pairs, sample.lengths(pairs)) < _WIDEST_GAP])
     return np.concatenate(mended)

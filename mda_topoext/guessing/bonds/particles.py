@@ -15,8 +15,8 @@ from ..elements.molecules import NO_FIT
 from ..elements.names import parse
 from .chemistry import BUILDERS, Atoms
 from .copies import Copies
+from .naming import Naming
 from .space import Sample
-from .structure import Structure
 
 #: In Å. A particle of no known element that lies this close to an atom is a virtual site.
 _CLOSEST_ATOM = 0.95
@@ -34,8 +34,8 @@ class Particles:
     unknown: Ints
 
 
-def identify(structure: Structure, copies: Copies, sample: Sample) -> Particles:
-    names, resnames, stated = structure.names, structure.resnames, structure.elements
+def identify(naming: Naming, copies: Copies, sample: Sample) -> Particles:
+    names, resnames, stated = naming.names, naming.resnames, naming.elements
     resindices, frame = copies.resindices, sample.main
     bonding = elements.Bonding(no_rows(2), frame.lengths, frame.close_pairs)
     guess = elements.guess(names, resnames, resindices, bonding)
@@ -57,7 +57,7 @@ def identify(structure: Structure, copies: Copies, sample: Sample) -> Particles:
     if len(unknown):
         sites = frame.nearest(unknown, np.flatnonzero(is_atom), _CLOSEST_ATOM)[:, 0]
         is_atom[np.setdiff1d(unknown, sites)] = True
-    atoms = Atoms(symbols, is_atom, structure.conformers)
+    atoms = Atoms(symbols, is_atom, naming.conformers)
 
     n_atoms = copies.count(is_atom)
     n_oxygens, n_hydrogens = copies.count(atoms.are("O")), copies.count(atoms.is_hydrogen)

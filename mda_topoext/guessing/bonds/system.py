@@ -18,13 +18,13 @@ from .given import fill_in
 from .inside import bonds_inside
 from .links import Links
 from .loose_ends import mend_breaks, tell_of_pieces, tell_of_rods
+from .naming import Naming
 from .particles import identify
 from .space import Frame, Sample
-from .structure import Structure
 
 
 def guess(
-    structure: Structure,
+    naming: Naming,
     frames: Sequence[Frame],
     known: Ints | None = None,
     settled: Mask | None = None,
@@ -34,18 +34,14 @@ def guess(
     Of an even number of `frames` the last is left out. The `known` bonds are part of the result.
     Atoms that are `settled` get no other bonds and no concerns.
     """
-    if not len(structure.names):
+    if not len(naming.names):
         return no_rows(2), ()
-    structure = replace(
-        structure, names=_distinct(structure.names), resnames=_distinct(structure.resnames)
-    )
+    naming = replace(naming, names=_distinct(naming.names), resnames=_distinct(naming.resnames))
     doubts = Doubts()
-    bonds = _in_any_order(structure, frames, doubts)
+    bonds = _in_any_order(naming, frames, doubts)
     if known is not None or settled is not None:
-        bonds = fill_in(bonds, doubts, structure.resindices, known, settled)
-    return _sorted(bonds), doubts.concerns(
-        structure.names, structure.resnames, structure.resindices
-    )
+        bonds = fill_in(bonds, doubts, naming.resindices, known, settled)
+    return _sorted(bonds), doubts.concerns(naming.names, naming.resnames, naming.resindices)
 
 
 def _distinct(labels: Labels) -> Labels:
@@ -59,21 +55,21 @@ def _sorted(bonds: Ints) -> Ints:
     return np.stack([(keys >> 32).astype(np.int32), keys.astype(np.int32)], axis=1)
 
 
-def _in_any_order(structure: Structure, frames: Sequence[Frame], doubts: Doubts) -> Ints:
-    if structure.is_in_order():
-        return _guess(structure, Sample(frames), doubts)
-    in_order, order = structure.in_order()
+def _in_any_order(naming: Naming, frames: Sequence[Frame], doubts: Doubts) -> Ints:
+    if naming.is_in_order():
+        return _guess(naming, Sample(frames), doubts)
+    in_order, order = naming.in_order()
     found = Doubts()
     bonds = _guess(in_order, Sample([Frame(f.positions[order], f.cell) for f in frames]), found)
     doubts.extend(found, order.take)
     return lower_end_first(order[bonds])
 
 
-def _guess(structure: Structure, sample: Sample, doubts: Doubts) -> Ints:
-    names, stated = structure.names, structure.elements
+def _guess(naming: Naming, sample: Sample, doubts: Doubts) -> Ints:
+    names, stated = naming.names, naming.elements
     codes = names.codes if stated is None else names.codes * len(stated.words) + stated.codes
-    copies = Copies.by_names(structure.resindices, structure.resnames.codes, codes)
-    particles = identify(structure, copies, sample)
+    copies = Copies.by_names(naming.resindices, naming.resnames.codes, codes)
+    particles = identify(naming, copies, sample)
     doubts.add(Doubt.UNKNOWN, particles.unknown)
     if not (is_finite := np.isfinite(sample.main.positions)).all():
         doubts.add(Doubt.NO_POSITION, np.flatnonzero(~is_finite.all(axis=1)))
@@ -89,13 +85,11 @@ def _guess(structure: Structure, sample: Sample, doubts: Doubts) -> Ints:
         bonds = np.concatenate([inside, links])
         tell_of_pieces(atoms, names, copies, is_judged, bonds, doubts)
         tell_of_rods(atoms, copies, sample, doubts)
-        bonds = np.concatenate(
-            [bonds, mend_breaks(atoms, structure, copies, sample, bonds, doubts)]
-        )
+        bonds = np.concatenate([bonds, mend_breaks(atoms, naming, copies, sample, bonds, doubts)])
     if not (may_join := (is_bead | is_single) & ~is_solvent).any() and not is_bead.any():
         return bonds
     inside = bonds_among_beads(is_bead, names, copies.only(copies.count(is_bead) > 1), sample)
-    links = links_among_beads(may_join, is_bead, structure, copies, sample)
+    links = links_among_beads(may_join, is_bead, naming, copies, sample)
     doubts.add(Doubt.BEADS, np.flatnonzero(is_bead & ~is_solvent))
     doubts.add(Doubt.BEADS, np.concatenate([inside, links]))
     return np.concatenate([bonds, inside, links])

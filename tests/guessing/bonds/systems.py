@@ -39,8 +39,8 @@ def positions_of(residues):
     return np.array([x for _, atoms in residues for _, x in atoms], dtype=np.float32)
 
 
-def structure_of(residues, follows=True, **columns):
-    return bonds.Structure(
+def naming_of(residues, follows=True, **columns):
+    return bonds.Naming(
         Labels.of(name for _, atoms in residues for name, _ in atoms),
         np.repeat(np.arange(len(residues)), [len(atoms) for _, atoms in residues]),
         Labels.of(resname for resname, _ in residues),
@@ -54,7 +54,7 @@ def guess(residues, frames=None, cell=None, known=None, settled=None, **columns)
     frames = [positions_of(residues)] if frames is None else frames
     cell = None if cell is None else np.array(cell, dtype=float)
     found, concerns = bonds.guess(
-        structure_of(residues, **columns),
+        naming_of(residues, **columns),
         [bonds.Frame(np.asarray(each, dtype=np.float32), cell) for each in frames],
         None if known is None else np.array(known),
         settled,

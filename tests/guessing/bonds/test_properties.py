@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from mda_topoext.guessing import bonds
 
-from .systems import BUTANE, WATER, glycines, guess, positions_of, residue, row_of, structure_of
+from .systems import BUTANE, WATER, glycines, guess, naming_of, positions_of, residue, row_of
 
 QUICK = settings(max_examples=40, derandomize=True, deadline=None)
 seeds = st.integers(0, 2**32 - 1).map(np.random.default_rng)
@@ -45,7 +45,7 @@ def test_close_pairs_are_those_of_a_search_through_all_images(random, is_partial
 def test_neither_the_box_nor_the_order_of_the_atoms_matters(random):
     wanted, doubts = guess(MIXTURE)
     assert len(wanted) == 15 + 4 + 6 and not doubts
-    structure, cell = structure_of(MIXTURE), skewed(random, 30)
+    structure, cell = naming_of(MIXTURE), skewed(random, 30)
     order = random.permutation(len(structure.names))
     positions = positions_of(MIXTURE) + random.uniform(-30, 30, 3)
     positions += random.integers(-2, 3, positions.shape) @ cell
@@ -69,7 +69,7 @@ def test_any_names_anywhere_give_distinct_pairs_in_order(names, random, width, n
     system = [
         residue(r, [(n, (0, 0, 0)) for n in own]) for r, own in zip(resnames, names, strict=True)
     ] * 2
-    structure = structure_of(system)
+    structure = naming_of(system)
     positions = random.uniform(0, width, (n_frames, len(structure.names), 3)).astype(np.float32)
     positions[random.random(positions.shape) < 0.01] = random.choice([np.nan, np.inf, 1e30])
     cell = skewed(random, width + 3) if has_box else None

@@ -10,7 +10,7 @@ from ...model.system import Ints, Labels, Mask
 
 
 @dataclass(frozen=True, eq=False)
-class Structure:
+class Naming:
     #: Per atom.
     names: Labels
     resindices: Ints
@@ -28,8 +28,8 @@ class Structure:
         steps = np.diff(self.resindices, prepend=-1, append=len(self.resnames))
         return bool(steps[0] == steps[-1] == 1 and steps.min() >= 0 and steps.max() == 1)
 
-    def in_order(self) -> tuple[Structure, Ints]:
-        """Return a structure that is in order, and where each of its atoms is in this one."""
+    def in_order(self) -> tuple[Naming, Ints]:
+        """Return these names in order, and where each of its atoms was before."""
         order = np.argsort(self.resindices, kind="stable")
         used, resindices = np.unique(self.resindices[order], return_inverse=True)
         elements, conformers = (
@@ -37,6 +37,4 @@ class Structure:
             for labels in (self.elements, self.conformers)
         )
         names, resnames = self.names.take(order), self.resnames.take(used)
-        return Structure(
-            names, resindices, resnames, self.follows[used], elements, conformers
-        ), order
+        return Naming(names, resindices, resnames, self.follows[used], elements, conformers), order
