@@ -55,9 +55,12 @@ def _named(row: Any, columns: Columns) -> Any:
     *values, last = row
     comment = {}
     if isinstance(last, str) and not NUMBER.fullmatch(last):
-        # One word in the place of the parameters is a macro, such as gb_27.
+        # One word in the place of the parameters is a macro, such as gb_27. Behind some of
+        # them, it is one only in capitals, such as POSRES_FC.
         has_parameters = len(values) > columns.n_always_shown and not isinstance(values[-1], str)
-        if has_parameters or last.split() != [last]:
+        if (has_parameters and not (last.isidentifier() and last.isupper())) or last.split() != [
+            last
+        ]:
             comment = {"comment": last}
     return {columns.name(i): value for i, value in enumerate(values if comment else row)} | comment
 

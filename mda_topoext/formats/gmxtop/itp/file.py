@@ -9,7 +9,7 @@ from contextlib import suppress
 from types import MappingProxyType
 from typing import Any
 
-from ....errors import FormatError, located, quoted
+from ....errors import FormatError, LossWarning, located, quoted, warn
 from ....files.reading import read_bytes
 from ....files.sources import Source, name_of
 from ....files.text import Encoding, decode
@@ -146,8 +146,17 @@ class ITP(Branching):
         -----
         DoubtWarning
             If a term names an atom that its molecule type does not have.
+        LossWarning
+            If resolving the conditionals by default drops a section that was added.
         """
         text = self._text(preprocess)
+        is_evaluated = preprocess is None and self._evaluates_by_default
+        if is_evaluated and (lost := sorted(self._tree.added_conditions - self._macros.keys())):
+            cause = (
+                f"the section that was added under #ifdef {lost[0]} is left out, since macros were "
+                "given and so conditionals are resolved; preprocess=False keeps it"
+            )
+            warn(LossWarning, located(name_of(filename), None, cause))
         warn_of_missing_atoms(Document(text, name_of(filename), None))
         if isinstance(getattr(filename, "stream", filename), io.TextIOBase):  # NamedStream wraps
             filename.write(text)  # type: ignore[union-attr]

@@ -66,6 +66,8 @@ class Moleculetype(Tabular):
             If the section cannot be written. Nothing is changed then.
         """
         self._tree.rewrite(self, partial(addition, name=name, rows=rows, ifdef=ifdef))
+        if ifdef is not None:
+            self._tree.added_conditions.add(ifdef)
 
     def remove_atoms(self, numbers: int | Iterable[int]) -> None:
         """Remove atoms and their terms, and renumber the rest in every section and branch.

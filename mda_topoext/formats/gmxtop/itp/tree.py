@@ -18,6 +18,8 @@ class Tree:
 
     def __init__(self, text: str, filename: str, defines: Mapping[str, str] | None) -> None:
         self.filename, self._defines = filename, defines
+        #: The macros under which sections were added.
+        self.added_conditions: set[str] = set()
         self.header = self._read(text)
 
     def _read(self, text: str) -> Header:

@@ -169,6 +169,7 @@ def test_the_right_one_of_several_molecule_types_is_edited():
         ((1, 2, 1, 0.1, 500), "1 2 1 0.1 500"),
         ((1, 2, 2, "gb_27"), "1 2 2 gb_27"),
         ((1, 2, 1, 0.1, 500, "new"), "1 2 1 0.1 500 ; new"),
+        ((1, 2, 1, 0.1, "BOND_FC"), "1 2 1 0.1 BOND_FC"),
         ((1, 2, 1, "a new one"), "1 2 1 ; a new one"),
         ({"ai": 1, "aj": 2, "b0": 0.1, "comment": "c"}, "1 2 1 0.1 ; c"),
         (np.array([1.0, 2, 1, 0.1]), "1 2 1 0.1"),
@@ -291,3 +292,12 @@ def shifted(itp):
                 row |= {key: row[key] + 1 for key in keys if row[key] is not None}
             section.set_data([rows[0] | {"atomnr": 1}] * (name == "atoms") + rows)
     return str(itp)
+
+
+def test_an_added_section_is_not_resolved_away_in_silence(example):
+    itp = ITP("octanol.itp", FLEXIBLE=True)
+    itp.header.moleculetype.add_section("position_restraints", [(3, 1, 777, 1, 1)], ifdef="HOLD")
+    with pytest.warns(LossWarning, match="HOLD is left out.*preprocess=False"):
+        itp.write("a.itp")
+    itp.write("a.itp", preprocess=False)
+    assert "777" in (example / "a.itp").read_text()
