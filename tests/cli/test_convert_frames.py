@@ -239,3 +239,20 @@ def test_what_makes_no_sense_is_refused(cli, line, message):
     status, _, err = cli("convert", "run.tpr", "--coordinates", "md.xtc", *line.split())
     assert (status, list(Path().glob("a.*"))) == (2, [])
     assert message in err
+
+
+def test_a_gro_file_s_decimals_and_time_are_kept_or_pointed_out(cli):
+    rows = "".join(
+        f"{i:5}AR      AR{i:5}{i + 0.23456:10.5f}{1:10.5f}{1:10.5f}\n" for i in range(12)
+    )
+    Path("fine.gro").write_text(f"x t= 0.40000 step= 200\n12\n{rows}20 20 20\n")
+    assert cli("convert", "fine.gro", "out.xtc")[::2] == (0, "")
+    (frame,) = frames_in()
+    assert (frame.x[0, 0], frame.time, frame.step) == pytest.approx((0.23456, 0.4, 200), abs=2e-6)
+    assert "rounds the positions" in cli("convert", "fine.gro", "out.gro")[2]
+
+
+def test_parts_without_times_are_counted_on(convert):
+    mda.Universe("run.tpr").atoms.write("one.gro")
+    convert("out.xtc", "one.gro", "one.gro", "one.gro")
+    assert times_in() == [0, 1, 2]

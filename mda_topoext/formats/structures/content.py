@@ -47,6 +47,8 @@ class Snapshot:
     tempfactors: Floats | None = None
     #: What whoever uses the coordinates should be warned of.
     remarks: Sequence[str] = ()
+    #: Of the positions, if the format lets a file choose them.
+    decimals: int | None = None
 
 
 @dataclass

@@ -22,6 +22,7 @@ from .wraps import after_wraps
 _RESIDUE_NUMBERS_WRAP_AT = 100_000
 _COORDINATES_START = 20
 _USUAL_WIDTH, _GREATEST_WIDTH = 8, 40
+_UP_TO_POINT = 5  # columns of a coordinate
 _LOOK_AHEAD = 1 << 14
 _COUNT = re.compile(r"\s*\+?([0-9]{1,18})(?![0-9]|[.,][0-9])")
 _ATOM_LINE = re.compile(
@@ -128,7 +129,8 @@ def _snapshot(lines: Spans, place: Place) -> Snapshot:
     positions, is_read = lines.floats(_COORDINATES_START, stop, count=3)
     lines.refuse(~is_read, _not_three("coordinates", width), _COORDINATES_START, stop)
     box, remarks = _box(lines.text, place)
-    return Snapshot(positions, _velocities(lines, stop, width, remarks), box, remarks=remarks)
+    velocities = _velocities(lines, stop, width, remarks)
+    return Snapshot(positions, velocities, box, remarks=remarks, decimals=width - _UP_TO_POINT)
 
 
 def _not_three(what: str, width: int) -> str:

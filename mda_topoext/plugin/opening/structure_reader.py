@@ -18,6 +18,7 @@ from ...formats.structures.pdb import DEFAULT_OCCUPANCY
 from ...formats.structures.table import StructureFormat
 from ...model.system import Floats
 from ..internals.registry import get_writer_for
+from .cut_reader import CutReader
 
 _KEYWORDS = ("convert_units", "dt", "time_offset")
 _IN_NM = {"time": None, "length": "nm", "velocity": "nm/ps"}
@@ -34,6 +35,12 @@ def reader_of(source: Source, kind: StructureFormat, frames: Frames, **kwargs: A
     return reader(
         name, kind=kind, frames=frames, **{k: kwargs[k] for k in _KEYWORDS if k in kwargs}
     )
+
+
+def frames_behind(reader: Any) -> Frames | None:
+    """Return what a reader of ours has read of its file, and None for any other reader."""
+    reader = reader.whole if isinstance(reader, CutReader) else reader
+    return reader._frames if isinstance(reader, _FrameFiller) else None
 
 
 def dimensions_of(frame: Snapshot) -> Floats | None:

@@ -115,8 +115,11 @@ def _parts(universe: Universe, request: Request, target: Target) -> list[Part]:
     if not (parts and _has_positions(parts[0], universe)):
         cause = f"it has no coordinates, which {target.format} needs; add --coordinates"
         raise FormatError(located(first, None, cause))
-    readers = (open_reader(universe, path, request.coordinates_format) for path in others)
-    return [*parts, *map(Part, others, readers)]
+    n_before = 0
+    for path in others:
+        n_before += parts[-1].n_frames
+        parts.append(Part(path, open_reader(universe, path, request.coordinates_format), n_before))
+    return parts
 
 
 def _has_positions(part: Part, universe: Universe) -> bool:

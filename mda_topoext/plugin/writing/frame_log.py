@@ -59,7 +59,7 @@ class FrameLog:
             listing = " and ".join(filter(None, [", ".join(lost[:-1]), lost[-1]]))
             remarks.append(f"the {listing} are left out, since {name} cannot hold them; TRR can")
         headers = [part.headers for part in parts if part.headers is not None]
-        finest = max((each.precision for each in headers), default=0)
+        finest = max(part.precision for part in parts)
         if (precision := target.facts.precision) and precision < finest:
             remarks.append(
                 f"{name} rounds the positions to {1 / precision:g} nm, and they were given to "

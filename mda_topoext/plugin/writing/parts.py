@@ -14,9 +14,11 @@ from ...errors import FormatError, LossWarning, located, warn
 from ...formats.xdr_frames import xdr_frames
 from ...model.system import Floats
 from ..internals.xtc_beginnings import XtcBeginnings
+from ..opening.structure_reader import frames_behind
 from ..state.frames import blaming
 
 _ANGSTROMS_PER_NM = 10
+_MOST_DECIMALS = 6  # all that single precision holds
 _FEWEST_WORTH_IT = 100  # atoms
 
 
@@ -25,10 +27,10 @@ class UnreadableFrame(FormatError):
 
 
 class Part:
-    """`reader` must be at its first frame."""
+    """`reader` must be at its first frame. The parts before have `n_before` frames."""
 
-    def __init__(self, name: str, reader: Any) -> None:
-        self.name, self.reader = name, reader
+    def __init__(self, name: str, reader: Any, n_before: int = 0) -> None:
+        self.name, self.reader, self._n_before = name, reader, n_before
         self.headers = xdr_frames(name)
         with blaming(name):
             self.n_frames = len(reader)
@@ -40,7 +42,16 @@ class Part:
                 )
             warn_of_damage(name, n_whole, max(self.n_frames, n_whole + 1))
             self.n_frames = n_whole
-        data = reader.ts.data
+        #: Places per nm, or 0 if the file does not state them
+        self.precision = 0.0 if self.headers is None else self.headers.precision
+        self._only_place = None
+        if (frames := frames_behind(reader)) is not None:
+            if decimals := frames.first.decimals:
+                self.precision = 10.0 ** min(decimals, _MOST_DECIMALS)
+            # The reader gives a single frame no time, as MDAnalysis's own does not.
+            if len(frames) == 1 and frames.places[0].time:
+                self._only_place = frames.places[0]
+        data = self._with_title(reader.ts.copy() if self._only_place else reader.ts).data
         #: A LAMMPS dump has only steps, which stand in for times. Other files count their frames.
         self.counts_steps = reader.format == "LAMMPSDUMP"
         self.states_times = ("time" in data or "dt" in data) and not self.counts_steps
@@ -50,6 +61,13 @@ class Part:
         if reader.format in ("DCD", "LAMMPS"):  # MDAnalysis gives a count of frames as their step
             with DCDFile(name) as file:
                 self._dcd_steps = file.header["istart"], file.header["nsavc"]
+
+    def _with_title(self, frame: Any) -> Any:
+        if place := self._only_place:
+            frame.data.update(
+                {"time": place.time} | ({} if place.step is None else {"step": place.step})
+            )
+        return frame
 
     def decode_only(self, n_atoms: int) -> None:
         """Allow `read` to leave the positions of all later atoms undefined, if that saves time."""
@@ -87,7 +105,7 @@ class Part:
                 cause = "it is truncated or damaged"
                 raise UnreadableFrame(located(self.name, f"frame {index}", cause)) from None
         if self.headers is None:  # other readers never read their frame anew, or seek from it
-            frame = frame.copy()
+            frame = self._with_title(frame.copy())
         frame.time = self._time_of(frame, index)
         if self._dcd_steps:
             frame.data["step"] = self._dcd_steps[0] + index * self._dcd_steps[1]
@@ -95,8 +113,8 @@ class Part:
 
     def _time_of(self, frame: Any, index: int) -> float:
         if self.states_times:
-            return float(frame.time)
-        return float(frame.data["step"] if self.counts_steps else index)
+            return float(self._only_place.time or 0 if self._only_place else frame.time)
+        return float(frame.data["step"] if self.counts_steps else self._n_before + index)
 
     @cached_property
     def times(self) -> Floats:
@@ -105,7 +123,9 @@ class Part:
         if self.headers is not None:
             return self.headers.times[: self.n_frames]
         if not (self.states_times or self.counts_steps):
-            return numbers
+            return self._n_before + numbers
+        if self._only_place:
+            return np.array([self.start])
         if self.states_times and (self._dcd_steps or "time" not in reader.ts.data):
             return self.start + numbers * reader.dt
         if hasattr(reader, "scale_factors"):  # NetCDF

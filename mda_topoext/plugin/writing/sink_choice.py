@@ -18,7 +18,6 @@ def sink_for(
 ) -> tuple[Sink, tuple[str, ...]]:
     """Also return what the format could hold, but will not get."""
     timeline, family = atoms.universe.trajectory, target.family
-    headers = [part.headers for part in timeline.parts]
     has_times = timeline.states_times
     if family == "PDB":
         return PdbSink(target, atoms, has_times, own_chains, frames), ()
@@ -26,7 +25,7 @@ def sink_for(
         kind = {"GRO": GroSink, "XYZ": XyzSink}.get(family, RedraftingSink)
         return kind(target, atoms, has_times), ()
     if family == "XTC":
-        finest = max(getattr(each, "precision", 0) or _USUAL_PRECISION for each in headers)
+        finest = max(part.precision or _USUAL_PRECISION for part in timeline.parts)
         return XtcSink(target, atoms.ix, finest), ()
     if family == "NCDF":  # which has these in all frames or in none
         wanted = {name: timeline.all_have(name, frames) for name in (VELOCITIES, FORCES)}
