@@ -11,29 +11,41 @@ from .lattice import Lattice
 # In Å: between bonded atoms, and between the first atoms or beads of successive residues.
 _BOND, _STEP_OF_CHAIN = 1.9, 6.5
 # So many short steps in a row are no chance.
-_STEPS_OF_CHAIN = 4
+_STEPS_OF_CHAIN, _RUNS_BY_CHANCE = 4, 0.1
+_ROUNDING = 0.025
 _TRIES_PER_KIND, _MOST_KINDS, _MOST_ATOMS = 3, 100, 300
 # A step between successive atoms that reaches this far towards an image may lead to the wrong one.
 _DOUBTFUL_REACH = 0.25
 
 
 class BareResidues:
-    """Their ascending `atoms`, with each atom's residue, its kind, and whether it is hydrogen."""
+    """Their ascending `atoms`, with each atom's residue and its kind, and what its names say."""
 
-    def __init__(self, atoms: Ints, residues: Ints, kinds: Ints, is_hydrogen: Mask) -> None:
+    def __init__(
+        self, atoms: Ints, residues: Ints, kinds: Ints, is_hydrogen: Mask, may_be_solvent: Mask
+    ) -> None:
         self._atoms, self._is_hydrogen = atoms, is_hydrogen
         self._firsts = np.flatnonzero(changes(residues))
         self._sizes = np.diff(self._firsts, append=len(atoms))
         self._owners = np.repeat(np.arange(len(self._sizes)), self._sizes)
         self._is_followed = np.diff(residues[self._firsts]) == 1
         self._kinds = kinds[self._firsts]
+        self._may_be_solvent = may_be_solvent[self._firsts] & (self._sizes == 1)
         self._may_be_cut = True
 
     def in_chains(self, positions: Floats, lattice: Lattice) -> Ints:
         """Return the first atoms of those that lie as the links of a chain do."""
         heads = self._atoms[self._firsts]
-        steps = _shortest(np.diff(positions[heads], axis=0), lattice)
-        is_short = self._is_followed & (steps < _STEP_OF_CHAIN)
+        # In a box of a few steps, as in reduced units, neighbours are close by chance.
+        volume = abs(np.linalg.det(lattice.cell))
+        chance = min(4 / 3 * np.pi * _STEP_OF_CHAIN**3 / volume, 1) if volume else 0
+        if len(heads) * chance**_STEPS_OF_CHAIN >= _RUNS_BY_CHANCE:
+            return heads[:0]
+        lines = np.diff(positions[heads], axis=0)
+        is_short = self._is_followed & (_shortest(lines, lattice) < _STEP_OF_CHAIN)
+        # A solvent that was laid out on a grid repeats its steps.
+        repeats = (np.abs(np.diff(lines, axis=0)) < _ROUNDING).all(axis=1)
+        is_short[1:] &= ~(repeats & self._may_be_solvent[1:-1])
         runs = np.cumsum(~is_short)
         is_link = is_short & (np.bincount(runs, is_short)[runs] >= _STEPS_OF_CHAIN)
         # Large residues begin far from each other, but two of their atoms are bonded.

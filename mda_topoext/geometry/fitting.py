@@ -10,6 +10,8 @@ from ..model.system import Floats
 from .lattice import Lattice
 
 _CUT_RATIO = 4
+# A group that is thinner than this share of its length is a line, which has no orientation.
+_THINNEST = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,12 +32,16 @@ class Fitting:
         self._centre = np.einsum("i,ij->j", self._weights, reference)
         weighted = (reference - self._centre) * self._weights[:, None]
         self._factors = np.ascontiguousarray(np.vstack([weighted.T, self._weights]))
+        *_, width, length = np.linalg.eigvalsh(weighted.T @ (reference - self._centre))
+        self.is_line = bool(width <= _THINNEST**2 * length)
+        # Of the rotations that fit a line equally well, this makes the smallest one win.
+        self._bias = _THINNEST**2 * length * np.eye(3) if self.is_line else 0
 
     def motion(self, positions: Floats) -> Motion:
         """Return Kabsch's solution for these finite positions of the group."""
         # BLAS would add in an order that depends on its threads, and so would the last bits.
         sums = np.einsum("ji,ki->jk", np.ascontiguousarray(positions.T), self._factors)
-        centre, (left, _, right) = sums[:, 3], np.linalg.svd(sums[:, :3])
+        centre, (left, _, right) = sums[:, 3], np.linalg.svd(sums[:, :3] + self._bias)
         if np.linalg.det(left @ right) < 0:  # the best match would be a mirror image
             left[:, 2] *= -1
         rotation = left @ right

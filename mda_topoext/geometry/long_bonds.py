@@ -20,6 +20,8 @@ from .whole import Crossings
 _AMONG_ATOMS, _AMONG_BEADS = 6.0, 20.0
 _USUAL_BOND_OF_ATOMS = 1.7
 _HYDROGEN_MASSES = 0.9, 4.5
+# Among beads, the one elastic bond of a molecule may be the one that is cut.
+_CUT_AMONG_BEADS = 10.0
 # Coarser beads are judged by their usual bond, and a cut bond also by the longest uncut one.
 _TIMES_USUAL, _TIMES_UNCUT = 5, 2
 _SAMPLED = 2000
@@ -70,7 +72,8 @@ class LongBonds:
         limit = max(_AMONG_BEADS, _TIMES_USUAL * usual)
         if self._has_hydrogen and usual < _USUAL_BOND_OF_ATOMS:
             limit = _AMONG_ATOMS
-        across = min(limit, max(_AMONG_ATOMS, _TIMES_UNCUT * float(lengths.max())))
+        least = _AMONG_ATOMS if usual < _USUAL_BOND_OF_ATOMS else _CUT_AMONG_BEADS
+        across = min(limit, max(least, _TIMES_UNCUT * float(lengths.max())))
         return across, self._longest(atoms, lengths, limit, False)
 
     def _lengths(self, atoms: Ints, positions: Floats, lattice: Lattice) -> Floats:

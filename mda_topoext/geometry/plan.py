@@ -12,13 +12,13 @@ import numpy as np
 from ..model.arrays import places_in
 from ..model.graph import Members
 from ..model.molecules import Molecules
-from ..model.system import Floats, Ints
+from ..model.system import Floats, Ints, Mask
 from .bodies import Bodies
 from .centring import Centring
 from .contacts import Contacts
 from .fitting import Motion
 from .forest import Forest
-from .lattice import Lattice
+from .lattice import Lattice, axes_mask
 from .paths import Paths
 from .rows import put_rows, translate, turn
 from .whole import Crossings, make_whole
@@ -76,6 +76,24 @@ class Plan:
         self._moves_all_at_once = len(atoms) == len(masses) and request.fit is None
         if self._centring or request.nojump:
             self._bodies = Bodies(self._labels, masses[self.used])
+        self._assemblies = self._assemblies_on_paths()
+
+    def _assemblies_on_paths(self) -> list[tuple[Ints, Mask]]:
+        """Return the molecules that must keep their distances under nojump, and along which axes.
+
+        They are a complex that is fitted, and a membrane along its normal. Each molecule is given
+        by its place among those of the centring.
+        """
+        request, found = self._request, []
+        if self._centring is None or not request.nojump:
+            return []
+        molecules = self._centring.molecules
+        if request.center is not None and request.axes != "xyz":
+            found.append((np.arange(len(molecules)), axes_mask(request.axes)))
+        if self._fit is not None:
+            fitted = np.flatnonzero(np.isin(molecules, self._labels[self._fit]))
+            found.append((fitted, axes_mask("xyz")))
+        return [(members, axes) for members, axes in found if len(members) > 1]
 
     def _placed(self, atoms: Ints) -> Ints:
         return self._places[np.searchsorted(self._request.atoms, atoms)]
@@ -118,6 +136,7 @@ class Plan:
         if paths is not None:
             shifts, middle = paths.shifts(), paths.middle
             shifts[frame.endless] = 0
+            self._keep_assemblies(frame, shifts)
         elif centring is None:
             return True
         else:
@@ -141,6 +160,19 @@ class Plan:
                 frame.translation = translation
         self._bodies.shift(positions, shifts)
         return is_finite
+
+    def _keep_assemblies(self, frame: Frame, shifts: Floats) -> None:
+        """Move each assembly as one while it holds together. A barostat would shear its paths."""
+        if self._centring is None or not self._assemblies:
+            return
+        centres = self._bodies.centres(frame.positions)
+        gathered = self._centring.gather(frame.positions, centres, frame.lattice, frame.endless)
+        for members, axes in self._assemblies:
+            molecules = self._centring.molecules[members]
+            drifts = shifts[molecules] - gathered[members]
+            is_kept = axes & (np.ptp(drifts, axis=0) < frame.lattice.safe_component)
+            as_one = gathered[members] + drifts.mean(axis=0)
+            shifts[molecules] = np.where(is_kept, as_one, shifts[molecules])
 
     def group_to_fit(self, frame: Frame) -> Floats:
         assert self._fit is not None

@@ -2,6 +2,7 @@
 
 import pickle
 import subprocess
+import warnings
 
 import MDAnalysis as mda
 import numpy as np
@@ -406,3 +407,36 @@ def test_as_trjconv_fits_and_removes_jumps(example):
     theirs = trjconv(example, "b.trr", "c.trr", "-fit rot+trans", "one\nall\n")
     ours = frames_of(added(mda.Universe("run.tpr", "b.trr"), fit=slice(10), reference=start[:10]))
     np.testing.assert_allclose(ours, theirs, atol=2e-2)
+
+
+def breathing(shape, bonds, n_frames=300):
+    """A rigid shape that drifts along the diagonal of a box whose edge changes by 1 %."""
+    edges, place, frames = 40 * (1 + 0.01 * np.sin(np.arange(n_frames))), np.zeros(3), []
+    for edge in edges:
+        place = (place + 1.3) % edge
+        frames.append((shape + place) % edge)
+    return universe(frames, bonds, [[edge] * 3 + [90] * 3 for edge in edges])
+
+
+def test_a_barostat_shears_neither_a_fitted_complex_nor_a_bilayer_on_its_path():
+    shape = np.array([(0, 0, 0), (3, 0, 0), (3, 3, 0), (6, 4, 3), (9, 4, 3), (9, 4, 6)], float)
+    bonds, everything = [(0, 1), (1, 2), (3, 4), (4, 5)], slice(None)
+    fitted = frames_of(added(breathing(shape, bonds), nojump=True, fit=everything))
+    assert np.ptp(fitted, axis=0).max() < 1e-2
+    centred = frames_of(added(breathing(shape, bonds), nojump=True, center=everything, axes="z"))
+    assert np.ptp(centred[:, :, 2], axis=0).max() < 1e-2
+    assert np.ptp(centred[:, 0, 0]) > 300
+
+
+@pytest.mark.parametrize(("width", "is_line"), [(0, True), (0.006, True), (0.012, False)])
+def test_a_fit_on_a_line_is_pointed_out_and_turns_no_more_than_it_must(width, is_line):
+    shape = (
+        np.array([(1, 2, 3), (5, 2 + width, 3), (9, 2, 3), (4, 7, 9)])
+        @ Rotation.from_rotvec([0.3, 0.2, 0.1]).as_matrix()
+    )
+    u = universe(shape, [(0, 1), (1, 2)], [40] * 3 + [90] * 3)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        added(u, fit=slice(3))
+    assert any("on a line" in str(each.message) for each in caught) == is_line
+    np.testing.assert_allclose(u.atoms.positions, shape, atol=1e-2)

@@ -83,7 +83,8 @@ def test_a_bond_that_no_box_has_cut_is_judged_by_the_resolution(mass, usual, lon
 
 
 @pytest.mark.parametrize(
-    ("uncut", "cut", "count"), [(1, 5.9, 0), (1, 6.1, 1), (5, 9.9, 0), (5, 10.1, 1)]
+    ("uncut", "cut", "count"),
+    [(1, 5.9, 0), (1, 6.1, 1), (3, 9.9, 0), (3, 10.1, 1), (6, 11.9, 0), (6, 12.1, 1)],
 )
 def test_a_cut_bond_is_judged_by_the_uncut_ones(uncut, cut, count):
     u = universe(on_x(99 - uncut, 99, cut - 1), [(0, 1), (1, 2)], cube(100))
@@ -150,6 +151,15 @@ def test_a_chain_without_bonds_is_known_by_its_names_or_its_shape(resnames, size
     assert [wanted in each for each in doubts(bare(residues, resnames, 100))] == [True] * bool(
         count
     )
+
+
+def test_a_solvent_on_a_grid_or_in_a_tiny_box_is_no_chain():
+    grid = 4.5 * np.indices((6, 6, 6)).reshape(3, -1).T[:, None] + 3
+    u = bare(grid, ["DMS"] * len(grid), 100)
+    u.atoms[:-2].names = "DMS"
+    assert doubts(u) == []
+    fluid = np.random.default_rng(0).uniform(0, 15, (800, 1, 3))
+    assert doubts(bare(fluid, ["LJ"] * len(fluid), 15)) == []
 
 
 def test_a_hydrogen_bond_makes_no_chain():

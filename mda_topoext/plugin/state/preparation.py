@@ -141,6 +141,8 @@ class Preparation:
         if history.fitting is None:
             reference = group if self._reference is None else self._reference
             history.fitting = Fitting(reference, self._masses[self._request.fit])
+            if history.fitting.is_line and len(group) > 1:
+                self._doubts.say("line")
             if cut := history.fitting.cut_in_reference(group, frame.lattice):
                 self._doubts.say("cut reference", frame=number, **cut)
         return history.fitting.motion(group)

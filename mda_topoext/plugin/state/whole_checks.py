@@ -63,8 +63,13 @@ class Checks:
         if hasattr(topology, "names"):
             names = labels_in(topology.names)
         is_hydrogen = names.where(lambda name: parse(name).stem.startswith("H"))
+        indices = self._plan.used[atoms]
+        # A bead of solvent is called as its residue is.
+        code_of = {word: code for code, word in enumerate(resnames.words)}
+        namesakes = np.array([code_of.get(word, -1) for word in names.words])
+        is_namesake = namesakes[names.codes[indices]] == resnames.codes[own]
         self._bare = BareResidues(
-            atoms, own, resnames.codes[own], is_hydrogen[self._plan.used[atoms]]
+            atoms, own, resnames.codes[own], is_hydrogen[indices], is_namesake
         )
 
     def _say(self, kind: str, atoms: Ints, **facts: object) -> None:

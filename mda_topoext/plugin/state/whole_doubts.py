@@ -45,6 +45,10 @@ _MESSAGES = {
         "{frame}, and the first starts at the atom with index {atom}. For nojump, the frames must "
         "be closer in time, of one run, and not centred or fitted"
     ),
+    "line": (
+        "fits on atoms that lie on a line, or of which only such have a mass, so nothing holds the "
+        "rotation about that line; give fit more atoms"
+    ),
     "cut reference": (
         "fits on a reference that seems cut by its box: its atoms number {first} and {second} are "
         "{length:.0f} Å apart, but {own:.0f} Å in frame {frame}. Make the reference whole first"
