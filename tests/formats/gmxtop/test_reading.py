@@ -11,7 +11,7 @@ import pytest
 from MDAnalysis.exceptions import NoDataError
 from MDAnalysis.lib.util import NamedStream
 
-from mda_topoext import FormatError, GMXTOPParser
+from mda_topoext import DoubtWarning, FormatError, GMXTOPParser
 from mda_topoext.formats.gmxtop import includes, is_topology
 
 from ...support import BAD, SAVED_AS, ZOO
@@ -176,7 +176,7 @@ def test_lone_itp_guesses_masses_from_names_and_makes_up_no_charge(tmp_path):
     path = write(tmp_path / "a.itp", "[ moleculetype ]\nM 1\n[ atoms ]\n" + methanol)
     with pytest.warns(UserWarning) as caught:
         atoms = mda.Universe(path, topology_format="GMXTOP").atoms
-    masses, charges = (str(w.message) for w in caught if w.category is UserWarning)
+    masses, charges = (str(w.message) for w in caught if w.category is DoubtWarning)
     assert "masses of some atoms (types opls_154, HO), so they are guessed" in masses
     assert "charges of some atoms (types HO), so they are NaN" in charges
     assert np.array_equal(atoms.charges, [0.3, -0.7, np.nan], equal_nan=True)
