@@ -118,6 +118,13 @@ def test_doubts_about_elements_come_only_where_they_matter(cli):
     assert is_told == [False, False, True, True]
 
 
+def test_elements_do_not_matter_to_moving_atoms_whose_masses_are_stated(cli):
+    data = pytest.importorskip("MDAnalysisTests.datafiles")
+    flags = "--coordinates", data.TRZ, "--whole"
+    assert cli("convert", data.TRZ_psf, "a.trr", *flags)[::2] == (0, "")
+    assert "Elements were guessed" in cli("convert", data.TRZ_psf, "a.pdb", *flags)[2]
+
+
 def test_a_pdb_of_several_frames_has_its_bonds_where_vmd_and_openmm_look(cli):
     cli("convert", "run.tpr", "a.pdb", "--coordinates", "md.xtc", "--all-frames")
     models = Path("a.pdb").read_text().split("ENDMDL")

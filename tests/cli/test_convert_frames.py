@@ -175,6 +175,7 @@ def test_a_dcd_says_what_it_cannot_hold(convert, times, steps, expected, remark)
     ("kind", "lost"),
     [
         ("trr", ""),
+        ("h5md", ""),
         ("xtc", "velocities and forces"),
         ("ncdf", "step numbers"),
         ("gro", "forces"),
@@ -256,3 +257,25 @@ def test_parts_without_times_are_counted_on(convert):
     mda.Universe("run.tpr").atoms.write("one.gro")
     convert("out.xtc", "one.gro", "one.gro", "one.gro")
     assert times_in() == [0, 1, 2]
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")  # of TRZ
+@pytest.mark.parametrize("kind", ["xtc", "trr", "dcd", "nc", "h5md", "trz"])
+def test_each_frame_of_a_stride_is_found_again(convert, kind):
+    convert(f"out.{kind}", write_run("a.xtc", range(8)), flags="--begin 1 --step 3 --select OCT")
+    written = mda.Universe("run.tpr", f"out.{kind}", subset="OCT").trajectory
+    for place, number in [(2, 7), (0, 1), (1, 4)]:
+        assert written[place].time == pytest.approx(number)
+        assert_allclose(written[place].positions / 10, POSITIONS[:200] + number / 100, atol=1e-3)
+
+
+def test_h5md_takes_a_frame_from_a_file_without_units_of_time(cli):
+    assert cli("convert", "system.gro", "a.h5md")[::2] == (0, "")
+    assert_allclose(
+        mda.Universe("a.h5md").atoms.positions, mda.Universe("system.gro").atoms.positions
+    )
+
+
+def test_a_writer_of_another_package_sees_the_extension_and_the_bonds(convert):
+    convert("out.cml", "md.xtc", flags="--to CHEMFILES --select OCT --end 0")
+    assert Path("out.cml").read_text().count("<bond ") == 20 * 9

@@ -7,11 +7,14 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+import numpy as np
 from MDAnalysis import Universe
 
 from ...errors import FormatError, LossWarning, located, warn
+from ..internals.universe_state import topology_of
 from ..opening.any_file import open_reader, open_universe
 from ..state.frames import has_positions
+from ..state.origin import knowledge_of
 from .groups import Groups
 from .lammps_data import write_lammps_data
 from .parts import Part
@@ -59,29 +62,38 @@ def convert_files(request: Request) -> Outcome:
 
 
 def _opened(request: Request, target: Target) -> Universe:
-    with warnings.catch_warnings():
-        for advice in _needless_advice(request, target):
-            warnings.filterwarnings("ignore", advice)
-        return open_universe(
+    with warnings.catch_warnings(record=True) as caught:
+        universe = open_universe(
             request.input,
             next(iter(request.coordinates), None),
             request.options,
             needs_bonds=target.is_topology or request.moving_flag is not None,
             coordinates_format=request.coordinates_format,
         )
+    needless = list(_needless_advice(universe, request, target))
+    for each in caught:
+        if not any(words in str(each.message) for words in needless):
+            warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
+    return universe
 
 
-def _needless_advice(request: Request, target: Target) -> Iterator[str]:
-    """Yield the starts of the warnings about elements that cannot matter to this output."""
+def _needless_advice(universe: Universe, request: Request, target: Target) -> Iterator[str]:
+    """Yield words from the warnings about elements that cannot matter to this output."""
     if request.options.get("guess_elements", True) or not target.holds_elements:
         yield "ATOMIC_NUMBER record not found"  # Amber's parser; we guess them afterwards
     selections = " ".join(filter(None, (request.select, request.center, request.fit)))
     if target.holds_elements or re.search("element|smarts|type|mass", selections):
         return
-    yield ".*the element is blank"
-    # Guessed elements also give masses, and guessed bonds.
-    if target.has_coordinates and target.family != "DATA" and request.moving_flag is None:
-        yield ".*Elements were guessed"
+    yield "the element is blank"
+    moves_by_guess = request.moving_flag is not None and _has_guessed_masses_or_bonds(universe)
+    if target.has_coordinates and target.family != "DATA" and not moves_by_guess:
+        yield "Elements were guessed"
+
+
+def _has_guessed_masses_or_bonds(universe: Universe) -> bool:
+    masses = getattr(topology_of(universe), "masses", None)
+    has_guessed_masses = masses is not None and bool(np.any(masses.is_guessed))
+    return has_guessed_masses or knowledge_of(universe).sources.concerns is not None
 
 
 def _convert_coordinates(

@@ -23,8 +23,6 @@ _FINEST_START = 100_000  # parts of the time between frames
 
 
 class DcdSink(StockSink):
-    takes_pieces = True
-
     def skip_header(self, piece: io.BufferedReader) -> None:
         for _ in ("counts", "titles", "atoms"):  # each record has its length at both ends
             (length,) = _LENGTH.unpack(piece.read(_LENGTH.size))

@@ -75,8 +75,7 @@ def write_frames(
     pickled = _pickled(work) if count > 1 else None
     with drafts_for(output) as folder, progress(total=len(frames), unit="frame") as bar:
         shares = np.array_split(frames, count if pickled else 1)
-        # Some writers rename a file that lacks their extension.
-        paths = [os.path.join(folder, f"{i}.{sink.target.format.lower()}") for i in range(count)]
+        paths = [os.path.join(folder, f"{i}{sink.extension}") for i in range(count)]
         pieces = list(zip(paths, shares, strict=False))
         try:
             results = (

@@ -6,11 +6,18 @@ from MDAnalysis import AtomGroup
 
 from ...model.system import Ints
 from .dcd_sink import DcdSink
-from .sinks import Sink, StockSink, TrrSink, XtcSink
+from .sinks import GroupSink, Sink, TrrSink, XtcSink
 from .targets import FORCES, VELOCITIES, Target
 from .text_sinks import GroSink, PdbSink, RedraftingSink, XyzSink
 
 _USUAL_PRECISION = 1000.0  # places per nm
+# The writer would take those of the input, which may have none.
+_H5MD_UNITS = {
+    "timeunit": "ps",
+    "lengthunit": "Angstrom",
+    "velocityunit": "Angstrom/ps",
+    "forceunit": "kJ/(mol*Angstrom)",
+}
 
 
 def sink_for(
@@ -27,8 +34,11 @@ def sink_for(
     if family == "XTC":
         finest = max(part.precision or _USUAL_PRECISION for part in timeline.parts)
         return XtcSink(target, atoms.ix, finest), ()
-    if family == "NCDF":  # which has these in all frames or in none
+    if family in ("NCDF", "H5MD"):  # which have these in all frames or in none
         wanted = {name: timeline.all_have(name, frames) for name in (VELOCITIES, FORCES)}
         left_out = tuple(name for name in wanted if not wanted[name])
-        return StockSink(target, atoms.ix, **wanted), left_out
-    return {"TRR": TrrSink, "DCD": DcdSink}.get(family, StockSink)(target, atoms.ix), ()
+        units = _H5MD_UNITS if family == "H5MD" else {}
+        return GroupSink(target, atoms, **wanted, **units), left_out
+    if family in ("TRR", "DCD"):
+        return (TrrSink if family == "TRR" else DcdSink)(target, atoms.ix), ()
+    return GroupSink(target, atoms), ()

@@ -6,12 +6,12 @@ import io
 import os
 import shutil
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import redirect_stderr
 from typing import Any
 
 import numpy as np
-from MDAnalysis import Universe
+from MDAnalysis import AtomGroup, Universe
 from MDAnalysis.lib.formats.libmdaxdr import XTCFile
 from MDAnalysis.lib.mdamath import triclinic_vectors
 
@@ -35,6 +35,8 @@ class Sink:
 
     def __init__(self, target: Target, atoms: Ints) -> None:
         self.target, self.n_atoms = target, len(atoms)
+        #: That of the pieces. Some writers rename a file that lacks their own.
+        self.extension = f".{target.format.lower()}"
         is_run = (np.diff(atoms) == 1).all()
         self.atoms = slice(int(atoms[0]), int(atoms[-1]) + 1) if is_run else atoms
 
@@ -70,23 +72,25 @@ class Sink:
 
 
 class StockSink(Sink):
-    """Any of MDAnalysis's writers that needs to know nothing of the atoms but their number."""
-
-    takes_pieces = False
+    """One of MDAnalysis's writers that needs to know nothing of the atoms but their number."""
 
     def __init__(self, target: Target, atoms: Ints, **options: Any) -> None:
         super().__init__(target, atoms)
         self._options = options
 
     def write(self, path: str, frames: Iterable[Any]) -> None:
-        carrier = Universe.empty(self.n_atoms, trajectory=True)
         with (
             blaming_writer(self.target.path),
             self.target.writer(path, n_atoms=self.n_atoms, **self._options) as writer,
         ):
-            for frame in frames:
-                carrier.trajectory.ts = frame.copy_slice(self.atoms)
-                writer.write(carrier.atoms)
+            for group in self._groups_in(frames):
+                writer.write(group)
+
+    def _groups_in(self, frames: Iterable[Any]) -> Iterator[AtomGroup]:
+        carrier = Universe.empty(self.n_atoms, trajectory=True)
+        for frame in frames:
+            carrier.trajectory.ts = frame.copy_slice(self.atoms)
+            yield carrier.atoms
 
     def is_complete(self, path: str, n_frames: int) -> bool:
         try:
@@ -100,9 +104,25 @@ class StockSink(Sink):
             return False
 
 
-class TrrSink(StockSink):
-    takes_pieces = True
+class GroupSink(StockSink):
+    """Any other writer. It may look at the atoms' names and bonds, and at the file's extension."""
 
+    takes_pieces = False
+
+    def __init__(self, target: Target, atoms: AtomGroup, **options: Any) -> None:
+        super().__init__(target, atoms.ix, **options)
+        self._group = atoms
+        self.extension = os.path.splitext(target.path)[1]
+
+    def _groups_in(self, frames: Iterable[Any]) -> Iterator[AtomGroup]:
+        for number, frame in enumerate(frames):
+            # A TRZ file stores the frames' numbers, and its reader finds a frame by them.
+            frame.data.setdefault("step", frame.frame)
+            frame.frame = number
+            yield self._group
+
+
+class TrrSink(StockSink):
     def is_complete(self, path: str, n_frames: int) -> bool:
         return _has_frames(path, n_frames)
 
