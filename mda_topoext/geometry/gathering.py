@@ -35,9 +35,8 @@ class Gathering:
         is_large = sizes >= max(_LARGE_SIZE, _LARGE_RATIO * np.median(sizes))
         is_chain = is_large | (n_residues >= _RESIDUES_OF_CHAIN)
         small = sizes[~is_chain]
-        self._is_assembly = len(
-            small
-        ) >= _FEWEST_IN_ASSEMBLY and small.sum() >= _SHARE_OF_ASSEMBLY * len(atoms)
+        are_many = len(small) >= _FEWEST_IN_ASSEMBLY
+        self._is_assembly = are_many and small.sum() >= _SHARE_OF_ASSEMBLY * len(atoms)
         self._joined = np.flatnonzero(is_chain) if self._is_assembly else np.arange(len(sizes))
         self._is_large = is_large[self._joined]
         self._contacts = Contacts(members.of_any(molecules[self._joined]), sizes[self._joined])

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 
 from mda_topoext import MakeWhole
+from mda_topoext.geometry.gathering import Gathering
 
 from .systems import (
     DODECAHEDRON,
@@ -147,3 +148,27 @@ def test_where_a_chain_touches_two_images_of_another_the_larger_interface_wins()
         assert_same_shape(
             centred(drawn, bonds, [36, 50, 50, 90, 90, 90], np.random.default_rng(seed)), drawn
         )
+
+
+@pytest.mark.parametrize(
+    ("kinds", "by_outline"),
+    [
+        ([(63, 12, 1)], False),
+        ([(64, 12, 1)], True),
+        ([(64, 12, 3)], True),  # Amber's lipids
+        ([(64, 12, 4)], False),
+        ([(64, 1, 1), (1, 256, 8)], True),  # a fifth of the atoms
+        ([(64, 1, 1), (1, 257, 8)], False),
+        ([(63, 2, 1), (1, 49, 1)], True),
+        ([(63, 2, 1), (1, 50, 1)], False),
+        ([(63, 20, 1), (1, 79, 1)], True),
+        ([(63, 20, 1), (1, 80, 1)], False),
+    ],
+)
+def test_only_many_small_molecules_go_by_their_outline(kinds, by_outline):
+    """Each kind is a count of molecules, with the atoms and the residues of one."""
+    shapes = [(size, n_residues) for count, size, n_residues in kinds for _ in range(count)]
+    labels = np.repeat(np.arange(len(shapes)), [size for size, _ in shapes])
+    inside = np.concatenate([np.arange(size) * n_residues // size for size, n_residues in shapes])
+    gathering = Gathering(labels, 100 * labels + inside, np.arange(len(shapes)))
+    assert gathering._is_assembly == by_outline
