@@ -65,3 +65,11 @@ def test_the_manual_names_every_flag(cli):
     flags = {word.strip("[]") for word in usage.split() if word.startswith("[-")} - {"-h"}
     assert len(flags) > 20
     assert [flag for flag in flags if f"``{flag}" not in manual] == []
+
+
+def test_flags_that_a_parser_named_by_from_cannot_take_are_pointed_out(cli):
+    Path("system.gro").rename("system.txt")
+    words = "convert", "system.txt", "a.trr", "--from", "GRO", "--force"
+    assert cli(*words)[::2] == (0, "")
+    err = cli(*words, "--subset", "Water", "--split-chains")[2]
+    assert "--subset" in err and "--split-chains" in err and "no effect" in err

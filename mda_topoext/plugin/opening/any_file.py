@@ -17,6 +17,7 @@ from ...files.reading import refuse_empty, refuse_endless
 from ...files.sources import Source, name_of, split_extension
 from ...formats.cgtop import looks_like_cgtop
 from ...formats.structures.table import structure_format
+from ...model.options import Options
 from ..formats.bonds import BONDSParser, BONDSReader
 from ..internals.registry import get_parser_for, get_reader_for
 from ..internals.universe_call import current_call
@@ -25,11 +26,12 @@ from ..state.frames import blaming
 from ..state.origin import knowledge_of
 from .by_content import parser_by_name_or_content
 from .given_coordinates import GivenCoordinates, warn_of_other_names
-from .keywords import checked_options
+from .keywords import checked_options, warn_of_unused
 from .lammps import lammps_format
 from .no_positions import NoPositionsReader
 from .readers import Readers
 from .structure_parser import DEFAULTS, read_with_bonds
+from .structures import STOCK_OPTIONS
 from .system_parser import SystemParser
 
 
@@ -118,6 +120,8 @@ def open_universe(
         if "bonds" in options:
             cause = f"--bonds needs a {named_format} file with the extension of that format"
             raise FormatError(located(path, None, cause))
+        # MDAnalysis's parser gets the file, and would pass over our options in silence.
+        warn_of_unused(path, Options.of(options), STOCK_OPTIONS)
         own_reader = named_format
     else:
         parser = _BondsRequired if needs_bonds else _BondsOptional
