@@ -156,3 +156,18 @@ def test_the_dcd_of_lammps_has_its_own_unit_of_time(cli, flags):
     data = pytest.importorskip("MDAnalysisTests.datafiles")
     words = [data.LAMMPSdata2, "a.xtc", "--coordinates", data.LAMMPSdcd2, "--begin", 0.5, *flags]
     assert cli("convert", *words)[1].endswith(": 4 frames, 0.5 to 2 ps\n")
+
+
+@pytest.mark.parametrize(
+    ("flags", "is_doubted"), [([], True), (["--coordinates-format", "LAMMPS"], False)]
+)
+def test_the_dcd_of_lammps_has_its_unit_of_time_without_a_topology_too(cli, flags, is_doubted):
+    data = pytest.importorskip("MDAnalysisTests.datafiles")
+    _, out, err = cli("convert", data.LAMMPSdcd2, "a.xtc", *flags)
+    assert out.endswith(": 5 frames, 0 to 2 ps\n") and ("which units" in err) == is_doubted
+
+
+def test_a_subset_of_a_trajectory_without_a_topology(cli):
+    assert cli("convert", "md.xtc", "a.trr", "--subset", "index 3:8")[::2] == (0, "")
+    wanted = mda.Universe("md.xtc").trajectory[4].positions[3:9]
+    assert_allclose(mda.Universe("a.trr").trajectory[4].positions, wanted, atol=1e-5)

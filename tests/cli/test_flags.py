@@ -1,6 +1,7 @@
 """Each keyword of the parsers as a flag, and advice in terms of flags."""
 
 import argparse
+import json
 from pathlib import Path
 
 import MDAnalysis as mda
@@ -73,3 +74,9 @@ def test_flags_that_a_parser_named_by_from_cannot_take_are_pointed_out(cli):
     assert cli(*words)[::2] == (0, "")
     err = cli(*words, "--subset", "Water", "--split-chains")[2]
     assert "--subset" in err and "--split-chains" in err and "no effect" in err
+
+
+def test_info_of_a_bonds_file_alone_heeds_the_flags(cli):
+    totals = json.loads(cli("info", "system.bnd", "--subset", "index 0:19", "--json")[1])["totals"]
+    assert (totals["atoms"], totals["bonds"]) == (20, 18)  # two octanols
+    assert "--define has no effect" in cli("info", "system.bnd", "-D", "POSRES")[2]

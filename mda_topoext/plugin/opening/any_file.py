@@ -6,8 +6,10 @@ import os
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from MDAnalysis import Universe
 from MDAnalysis.core.topology import Topology
+from MDAnalysis.core.topologyattrs import Atomids
 from MDAnalysis.lib.util import asiterable
 from MDAnalysis.topology.base import TopologyReaderBase
 from MDAnalysis.topology.MinimalParser import MinimalParser
@@ -60,6 +62,9 @@ class _BondsOptional(_StructureParser):
     def without_bonds(source: Source, topology: Topology, cause: str) -> None:
         if hasattr(topology, "bonds"):
             topology.del_TopologyAttr(topology.bonds)
+        # A trajectory alone has no attribute that could carry what we know of it, such as a subset.
+        if not (hasattr(topology, "ids") or hasattr(topology, "names")):
+            topology.add_TopologyAttr(Atomids(np.arange(1, topology.n_atoms + 1)))
 
 
 def parser_for(path: str, topology_format: str | None) -> Any:
@@ -125,11 +130,13 @@ def open_universe(
         own_reader = named_format
     else:
         parser = _BondsRequired if needs_bonds else _BondsOptional
+    if coordinates is None and coordinates_format is not None:
+        coordinates = path
     if coordinates is None:
         with blaming(path):
             return Universe(path, topology_format=parser, format=own_reader, **options)
     reader = _format_of(coordinates, coordinates_format)
-    with blaming(f"{path} with {coordinates}"):
+    with blaming(path if coordinates == path else f"{path} with {coordinates}"):
         return Universe(path, coordinates, topology_format=parser, format=reader, **options)
 
 

@@ -37,8 +37,10 @@ class Readers:
         """Return the files with their formats, and the keywords that their readers need."""
         chosen, more, formats = [], dict[str, Any](), {}
         for source, named in files:
-            format = named or self._format_of(source)
-            if format == "LAMMPS" and not (named or more or "timeunit" in self.keywords):
+            # BONDS, which a topology file passes on to its reader, is no particular format.
+            is_named = named is not None and str(named).upper() != "BONDS"
+            format = named if is_named else self._format_of(source) or named
+            if format == "LAMMPS" and not (is_named or more or "timeunit" in self.keywords):
                 more |= time_unit(source, self.topology)
             if self.part and self._holds_all_atoms(source, format, self.part):
                 if isinstance(source, np.ndarray):

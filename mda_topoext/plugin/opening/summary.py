@@ -30,13 +30,14 @@ def summarize_file(path: str, options: dict[str, Any]) -> Iterator[dict[str, Any
     if parser is MinimalParser:  # a trajectory
         name = split_extension(path)[1][1:].upper()
     yield {"file": path, "format": name} | (_tpr_header(path) if name == "TPR" else {})
+    is_plain = set(options) <= {"topology_format", "n_atoms"}
     if issubclass(parser, SystemParser):
         system = SystemFile(path, parser.system_format, Options.of(options), Call()).system()
         summary = _system_summary(system)
         if "bonds" in options:
             summary["totals"]["bonds"] = _count_given_bonds(path, system, options)
         yield summary
-    elif parser is BONDSParser and parser_of_structure(path) is None and "bonds" not in options:
+    elif parser is BONDSParser and parser_of_structure(path) is None and is_plain:
         bonds, n_atoms = read_bonds(path, options.get("n_atoms"))
         yield {"totals": {"atoms": n_atoms, "bonds": TiledRows(bonds).count_distinct()}}
     else:
