@@ -1,10 +1,12 @@
 """A file of GROMACS 3.3 serves wherever a newer one does."""
 
 import pickle
+from pathlib import Path
 
 import MDAnalysis as mda
 import numpy as np
 import pytest
+from MDAnalysisTests import datafiles
 from numpy.testing import assert_allclose
 
 from mda_topoext import MakeWhole, index_groups, parameters, run_settings
@@ -57,3 +59,24 @@ def test_todays_grompp_takes_its_top(tmp_path, name):
     atoms = mda.Universe(REAL / name / "reference_s.tpr").atoms
     atoms.write(tmp_path / "a.top", file_format="GMXTOP")
     assert_same_force_field(atoms, grompp(tmp_path / "a.top", len(atoms)))
+
+
+def test_every_bonded_function_of_gromacs_3_3_4_is_read_as_its_top_has_it():
+    folder = Path(datafiles.TPR510_bonded).parent
+    if not (folder / "dummy_3.3.4.tpr").exists():
+        pytest.skip("this release of MDAnalysisTests has no such file")
+    universe = mda.Universe(folder / "dummy_3.3.4.tpr")
+    assert universe.atoms.names.tolist() == [f"T{number}" for number in range(1, 15)]
+    assert set(universe.atoms.masses) == {72} and len(universe.segments) == 1
+    firsts = {
+        "bonds": [1, 2, 3, 4, 5, 6, 7, 11, 12],
+        "angles": [1, 2, 6],
+        "dihedrals": [1, 2, 5],
+        "impropers": [3, 4],
+    }
+    for name, numbers in firsts.items():  # each term has consecutive atoms
+        found = getattr(universe, name).indices + 1
+        assert found.tolist() == [list(range(n, n + found.shape[1])) for n in numbers]
+    assert_allclose(
+        universe.atoms.positions, mda.Universe(folder / "dummy.gro").atoms.positions, atol=1e-4
+    )
