@@ -10,7 +10,9 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
+import numpy as np
 from MDAnalysis.core.topology import Topology
+from MDAnalysis.core.topologyattrs import Atomids
 
 # Several, since a Universe may lack any, and its user may delete one.
 _CARRIERS = ("ids", "names", "bonds")
@@ -18,6 +20,9 @@ _NAME = "_topoext"
 
 
 def carry(topology: Topology, value: object) -> None:
+    """A Topology without a carrier, such as that of a trajectory alone, gets ``ids``."""
+    if not any(hasattr(topology, name) for name in _CARRIERS):
+        topology.add_TopologyAttr(Atomids(np.arange(1, topology.n_atoms + 1)))
     for attr in topology.attrs:
         if attr.attrname in _CARRIERS:
             _load(attr, value)

@@ -6,10 +6,8 @@ import os
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from MDAnalysis import Universe
 from MDAnalysis.core.topology import Topology
-from MDAnalysis.core.topologyattrs import Atomids
 from MDAnalysis.lib.util import asiterable
 from MDAnalysis.topology.base import TopologyReaderBase
 from MDAnalysis.topology.MinimalParser import MinimalParser
@@ -62,9 +60,6 @@ class _BondsOptional(_StructureParser):
     def without_bonds(source: Source, topology: Topology, cause: str) -> None:
         if hasattr(topology, "bonds"):
             topology.del_TopologyAttr(topology.bonds)
-        # A trajectory alone has no attribute that could carry what we know of it, such as a subset.
-        if not (hasattr(topology, "ids") or hasattr(topology, "names")):
-            topology.add_TopologyAttr(Atomids(np.arange(1, topology.n_atoms + 1)))
 
 
 def parser_for(path: str, topology_format: str | None) -> Any:
