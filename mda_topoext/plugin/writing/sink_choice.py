@@ -39,6 +39,8 @@ def sink_for(
         left_out = tuple(name for name in wanted if not wanted[name])
         units = _H5MD_UNITS if family == "H5MD" else {}
         return GroupSink(target, atoms, **wanted, **units), left_out
-    if family in ("TRR", "DCD"):
-        return (TrrSink if family == "TRR" else DcdSink)(target, atoms.ix), ()
+    if family == "TRR":
+        return TrrSink(target, atoms.ix), ()
+    if family == "DCD":
+        return DcdSink(target, atoms.ix), ()
     return GroupSink(target, atoms), ()
