@@ -20,6 +20,7 @@ from .elements import concerns_about, mask_of, resnames_in
 from .internals.raw_frames import raw_frames
 from .internals.string_attributes import labels_in
 from .internals.universe_state import topology_of
+from .state.origin import has_stated
 
 #: Positions in Å, and the box as MDAnalysis gives it.
 Snapshot = tuple[Floats, Floats | None]
@@ -187,7 +188,7 @@ def _conformers(topology: Topology) -> Labels | None:
 
 
 def _stated_elements(topology: Topology) -> Labels | None:
-    if not hasattr(topology, "elements") or np.any(topology.elements.is_guessed):
+    if not has_stated(topology, "elements"):
         return None
     labels = labels_in(topology.elements)
     symbols = (

@@ -32,7 +32,7 @@ def advice_for(universe: Universe) -> str:
             f"The molecule types of {', '.join(sources.by_name)} were matched by name: check that "
             "they are the ones that this system was simulated with."
         )
-    if sources.concerns is not None:
+    if sources.are_guessed:
         advice.append("Bonds were guessed: give the topology with --bonds if it can be had.")
     if coordinates:
         atoms = "the atoms of the subset" if known.part else f"the atoms of {path}"

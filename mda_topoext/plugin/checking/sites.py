@@ -14,7 +14,7 @@ from ...model.system import Labels
 from ..elements import concerns_about, guess_for, mask_of, resnames_in
 from ..internals.string_attributes import labels_in
 from ..internals.universe_state import topology_of
-from ..state.origin import origin_in
+from ..state.origin import has_stated, origin_in
 
 
 def sites_of(atoms: AtomGroup) -> tuple[Sites, Sequence[Concern]]:
@@ -42,7 +42,7 @@ def _elements(topology: Topology) -> Guess:
     are_beads = origin is not None and not origin.has_atom_names  # as in a CGTOP file
     if are_beads or not hasattr(topology, "names"):
         return Guess(_blanks(topology), np.full(topology.n_atoms, are_beads), ())
-    if hasattr(topology, "elements") and not np.any(topology.elements.is_guessed):
+    if has_stated(topology, "elements"):
         given = labels_in(topology.elements)
         is_blank = ~given.is_filled()
         if hasattr(topology, "moltypes") or not is_blank.any():  # a force field's blanks count

@@ -23,7 +23,7 @@ from ..elements import MASSES, Measure, bonding_in, guess_for, guessed_masses
 from ..internals.stock_guesses import get_atom_mass, guess_atom_element
 from ..internals.string_attributes import labels_in, string_attr
 from ..internals.universe_call import Call
-from ..state.origin import Origin, origin_in
+from ..state.origin import Origin, has_stated, origin_in
 from .topology import replace_attr
 
 _RESNAMES_SHOWN = 5
@@ -121,7 +121,7 @@ def _fill_in_elements(
 ) -> None:
     if origin_in(topology) and hasattr(topology, "masses"):
         return  # its parser has called settle_elements
-    has_masses = hasattr(topology, "masses") and not np.any(topology.masses.is_guessed)
+    has_masses = has_stated(topology, "masses")
     given = _given_elements(topology)
     is_given = given.is_filled()
     # A file with masses holds a force field, and there a blank means a bead or a virtual site.

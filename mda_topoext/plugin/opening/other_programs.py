@@ -25,7 +25,7 @@ from ..internals.term_tables import BondsNow
 from ..internals.universe_call import Call
 from ..internals.universe_state import topology_of
 from ..state.molecules import molecules_in, stated_in
-from ..state.origin import knowledge_in
+from ..state.origin import has_stated, knowledge_in
 from .by_content import parser_by_name_or_content
 from .cut_topology import cut_topology
 from .structures import parse_structure
@@ -89,8 +89,7 @@ def _parsed(source: Source, options: Options) -> Topology:
 
 def _columns(topology: Topology) -> Columns:
     def stated(name: str) -> Floats | None:
-        attr = getattr(topology, name, None)
-        return None if attr is None or np.any(attr.is_guessed) else attr.values
+        return getattr(topology, name).values if has_stated(topology, name) else None
 
     origin = knowledge_in(topology).origin
     names, resnames = Labels.repeat("", topology.n_atoms), Labels.repeat("", topology.n_residues)

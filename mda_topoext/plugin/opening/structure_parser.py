@@ -24,7 +24,7 @@ from ...model.system import Ints, no_rows
 from ..internals.registry import get_parser_for
 from ..internals.term_tables import BondsNow
 from ..internals.universe_call import Call
-from ..state.origin import BondSources, remember
+from ..state.origin import BondSources, has_stated, remember
 from .bond_sources import SortedSources, sort_sources
 from .by_content import parser_by_name_or_content
 from .chains import split_chains
@@ -89,7 +89,7 @@ def _read_structure(
         _take_conect(source, topology, parsed.read_conect, without_bonds)
     elif not (is_alone or len(getattr(topology, "bonds", ()))):
         without_bonds(source, topology, "it has no bonds")
-    has_own_masses = hasattr(topology, "masses") and not np.any(topology.masses.is_guessed)
+    has_own_masses = has_stated(topology, "masses")
     to_guess = wanted_guesses(options, call)
     fill_in(topology, filename, options.guess_elements, to_guess, parsed.measure())
     take_stated_values(topology, known.listings, with_masses=not has_own_masses)

@@ -70,8 +70,12 @@ class BondSources:
     concerns: tuple[Any, ...] | None = None
 
     @property
+    def are_guessed(self) -> bool:
+        return self.concerns is not None
+
+    @property
     def are_given(self) -> bool:
-        return bool(self.by_position or self.by_name or self.concerns is not None)
+        return bool(self.by_position or self.by_name or self.are_guessed)
 
     def cut(self, indices: Ints) -> BondSources:
         """Return what holds for the subset with these atoms."""
@@ -106,6 +110,11 @@ class Knowledge:
     origin: Origin | None = None
     part: Part | None = None
     sources: BondSources = field(default_factory=BondSources)
+
+
+def has_stated(topology: Topology, attrname: str) -> bool:
+    """Tell whether the Topology has this attribute, and none of its values is a guess."""
+    return hasattr(topology, attrname) and not np.any(getattr(topology, attrname).is_guessed)
 
 
 def knowledge_in(topology: Topology) -> Knowledge:

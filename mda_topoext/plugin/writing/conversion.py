@@ -7,14 +7,13 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-import numpy as np
 from MDAnalysis import Universe
 
 from ...errors import FormatError, LossWarning, located, warn
 from ..internals.universe_state import topology_of
 from ..opening.any_file import open_reader, open_universe
 from ..state.frames import has_positions
-from ..state.origin import knowledge_of
+from ..state.origin import has_stated, knowledge_of
 from .groups import Groups
 from .lammps_data import write_lammps_data
 from .parts import Part
@@ -91,9 +90,9 @@ def _needless_advice(universe: Universe, request: Request, target: Target) -> It
 
 
 def _has_guessed_masses_or_bonds(universe: Universe) -> bool:
-    masses = getattr(topology_of(universe), "masses", None)
-    has_guessed_masses = masses is not None and bool(np.any(masses.is_guessed))
-    return has_guessed_masses or knowledge_of(universe).sources.concerns is not None
+    topology = topology_of(universe)
+    has_guessed_masses = hasattr(topology, "masses") and not has_stated(topology, "masses")
+    return has_guessed_masses or knowledge_of(universe).sources.are_guessed
 
 
 def _convert_coordinates(
